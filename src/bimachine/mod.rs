@@ -1,0 +1,1 @@
+//! The bimachine stage.

@@ -1,0 +1,36 @@
+//! A compiler for programs that count things in a word.
+#![allow(dead_code, unused_imports)]
+
+mod budget;
+mod hash;
+mod letters;
+
+mod diagnostic;
+mod program;
+
+mod check;
+mod syntax;
+
+mod naive;
+
+mod automata;
+mod lower;
+
+mod marble;
+
+mod linear;
+
+mod decide;
+
+mod bimachine;
+mod inspect;
+mod rewrite;
+
+mod engine;
+mod input;
+
+#[doc(hidden)]
+pub mod cli;
+
+#[cfg(test)]
+mod testing;

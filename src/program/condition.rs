@@ -1,0 +1,125 @@
+//! Conditions on a word and some of its positions.
+
+use std::cmp::Ordering;
+use std::sync::Arc;
+
+use dashu_int::{IBig, UBig};
+
+use super::{Amount, Base, Call, Index, Point, Range};
+use crate::diagnostic::Span;
+use crate::letters::LetterSet;
+
+#[derive(Clone, Debug)]
+pub struct Condition {
+    pub kind: Arc<ConditionKind>,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub enum ConditionKind {
+    Constant(bool),
+    Not(Condition),
+    All(Vec<Condition>),
+    Any(Vec<Condition>),
+    Quantified {
+        quantifier: Quantifier,
+        index: Index,
+        range: Range,
+        body: Condition,
+    },
+    /// Two points, compared as integers.
+    Order(Point, Comparison, Point),
+    /// `(Σ coefficient × base + constant) % modulus` against `value`. No base is `Zero` or stands
+    /// twice, the modulus is positive, and the remainder is never negative.
+    Remainder {
+        terms: Vec<(Base, i64)>,
+        constant: IBig,
+        modulus: UBig,
+        comparison: Comparison,
+        value: UBig,
+    },
+    /// The point is a position, and its letter is in the set.
+    Letter(Point, LetterSet),
+    /// Both points are positions, and their letters compare so. Never `NotEqual`: that is
+    /// `Not(Equal)`. The program has an alphabet.
+    Letters(Point, Comparison, Point),
+    /// The slice is valid and the series is not zero on it. `w[i..j] == "ab"` is this with a word.
+    Matches(Range, Amount),
+    /// An amount, or its remainder by a positive modulus, against `value`.
+    Value {
+        amount: Amount,
+        modulus: Option<UBig>,
+        comparison: Comparison,
+        value: UBig,
+    },
+    Call(Call, Condition),
+}
+
+impl From<ConditionKind> for Condition {
+    fn from(kind: ConditionKind) -> Self {
+        Condition { kind: Arc::new(kind), span: Span::NOWHERE }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Quantifier {
+    Exists,
+    Forall,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Comparison {
+    Less,
+    LessOrEqual,
+    Equal,
+    NotEqual,
+    GreaterOrEqual,
+    Greater,
+}
+
+impl Comparison {
+    pub fn holds(self, ordering: Ordering) -> bool {
+        match self {
+            Comparison::Less => ordering.is_lt(),
+            Comparison::LessOrEqual => ordering.is_le(),
+            Comparison::Equal => ordering.is_eq(),
+            Comparison::NotEqual => ordering.is_ne(),
+            Comparison::GreaterOrEqual => ordering.is_ge(),
+            Comparison::Greater => ordering.is_gt(),
+        }
+    }
+
+    /// Holds exactly when `self` does not.
+    pub fn negated(self) -> Self {
+        match self {
+            Comparison::Less => Comparison::GreaterOrEqual,
+            Comparison::LessOrEqual => Comparison::Greater,
+            Comparison::Equal => Comparison::NotEqual,
+            Comparison::NotEqual => Comparison::Equal,
+            Comparison::GreaterOrEqual => Comparison::Less,
+            Comparison::Greater => Comparison::LessOrEqual,
+        }
+    }
+
+    /// The same comparison with its sides exchanged.
+    pub fn mirrored(self) -> Self {
+        match self {
+            Comparison::Less => Comparison::Greater,
+            Comparison::LessOrEqual => Comparison::GreaterOrEqual,
+            Comparison::GreaterOrEqual => Comparison::LessOrEqual,
+            Comparison::Greater => Comparison::Less,
+            symmetric => symmetric,
+        }
+    }
+
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Comparison::Less => "<",
+            Comparison::LessOrEqual => "<=",
+            Comparison::Equal => "==",
+            Comparison::NotEqual => "!=",
+            Comparison::GreaterOrEqual => ">=",
+            Comparison::Greater => ">",
+        }
+    }
+}

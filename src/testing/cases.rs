@@ -1,0 +1,1 @@
+//! The programs under `tests/cases`.
