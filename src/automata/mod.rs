@@ -1,11 +1,19 @@
 //! Weighted automata over ℕ, and the classes of letters that they read.
 
 mod alphabet;
+mod atoms;
 mod automaton;
+mod determinize;
+mod marked;
+mod rational;
 mod reduce;
+mod regex;
 
 pub use alphabet::Alphabet;
 pub use automaton::{Automaton, Edge, State, Symbol, support};
+pub use determinize::Test;
+pub use marked::{Anchor, Marked, Var};
+pub use regex::regex_letter_sets;
 
 /// A function from words to numbers. The automaton is trim, and its symbols are the alphabet's classes.
 #[derive(Clone, Debug)]

@@ -123,3 +123,48 @@ impl Comparison {
         }
     }
 }
+
+impl Condition {
+    pub fn negated(&self) -> Condition {
+        match &*self.kind {
+            ConditionKind::Not(body) => body.clone(),
+            ConditionKind::Constant(value) => ConditionKind::Constant(!value).into(),
+            _ => ConditionKind::Not(self.clone()).into(),
+        }
+    }
+
+    pub fn all(parts: impl IntoIterator<Item = Condition>) -> Condition {
+        Condition::joined(parts, true, ConditionKind::All)
+    }
+
+    pub fn any(parts: impl IntoIterator<Item = Condition>) -> Condition {
+        Condition::joined(parts, false, ConditionKind::Any)
+    }
+
+    fn joined(
+        parts: impl IntoIterator<Item = Condition>,
+        neutral: bool,
+        join: fn(Vec<Condition>) -> ConditionKind,
+    ) -> Condition {
+        let mut parts: Vec<_> = parts.into_iter().filter(|part| !part.is(neutral)).collect();
+        match parts.len() {
+            0 => ConditionKind::Constant(neutral).into(),
+            1 => parts.remove(0),
+            _ if parts.iter().any(|part| part.is(!neutral)) => ConditionKind::Constant(!neutral).into(),
+            _ => join(parts).into(),
+        }
+    }
+
+    /// Whether this is the constant `true` or `false`, as written.
+    pub fn is(&self, constant: bool) -> bool {
+        matches!(*self.kind, ConditionKind::Constant(value) if value == constant)
+    }
+
+    pub fn order(p: &Point, comparison: Comparison, q: &Point) -> Condition {
+        ConditionKind::Order(p.clone(), comparison, q.clone()).into()
+    }
+
+    pub fn exists(index: &Index, range: Range, body: Condition) -> Condition {
+        ConditionKind::Quantified { quantifier: Quantifier::Exists, index: index.clone(), range, body }.into()
+    }
+}

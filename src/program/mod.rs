@@ -7,12 +7,15 @@
 mod amount;
 mod condition;
 mod position;
+mod rename;
+mod visit;
 
 use std::sync::Arc;
 
 pub use amount::{Amount, AmountKind, AutomatonLiteral, Regex, Transition};
 pub use condition::{Comparison, Condition, ConditionKind, Quantifier};
 pub use position::{Base, Index, Point, Range};
+pub use visit::Node;
 
 use crate::diagnostic::Span;
 use crate::letters::LetterSet;

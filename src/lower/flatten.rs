@@ -1,0 +1,116 @@
+//! Statements as a plain sum: each `emit`, with the loops and the conditions around it.
+
+use crate::program::{Amount, Condition, Index, Point, Range, Statement, StatementKind};
+
+#[derive(Clone)]
+pub struct Loop {
+    pub index: Index,
+    pub range: Range,
+}
+
+/// The sum of `amount` over all values of the loops' indices that pass the guards.
+#[derive(Clone)]
+pub struct Emit {
+    /// Outermost first.
+    pub loops: Vec<Loop>,
+    pub guards: Vec<Condition>,
+    pub amount: Amount,
+}
+
+/// The emits of a block. Jumps become guards: what follows a `continue` needs it not to be reached,
+/// and all of a loop needs that no earlier index reached a `break`.
+pub fn flatten(body: &[Statement]) -> Vec<Emit> {
+    let mut walk = Walk::default();
+    walk.block(body);
+    walk.emits
+}
+
+#[derive(Default)]
+struct Walk {
+    loops: Vec<Loop>,
+    guards: Vec<Condition>,
+    emits: Vec<Emit>,
+}
+
+/// When some statements, once entered, end in a jump of either kind, and when in a `break`.
+#[derive(Default)]
+struct Exits {
+    jumps: Vec<Condition>,
+    breaks: Vec<Condition>,
+}
+
+impl Walk {
+    fn block<'a>(&mut self, body: impl IntoIterator<Item = &'a Statement>) -> Exits {
+        let outer = self.guards.len();
+        let mut exits = Exits::default();
+        for statement in body {
+            let Exits { jumps, breaks } = self.statement(statement);
+            exits.breaks.extend(self.reached(outer, breaks));
+            if !jumps.is_empty() {
+                let jumps = Condition::any(jumps);
+                self.guards.push(jumps.negated());
+                exits.jumps.push(jumps);
+            }
+        }
+        self.guards.truncate(outer);
+        exits
+    }
+
+    /// That the guards from `outer` on hold, and one of the `cases`.
+    fn reached(&self, outer: usize, cases: Vec<Condition>) -> Option<Condition> {
+        let guards = self.guards[outer..].iter().cloned();
+        (!cases.is_empty()).then(|| Condition::all(guards.chain([Condition::any(cases)])))
+    }
+
+    fn statement(&mut self, statement: &Statement) -> Exits {
+        let always = || vec![Condition::all([])];
+        match &statement.kind {
+            StatementKind::Emit(amount) => {
+                let (loops, guards) = (self.loops.clone(), self.guards.clone());
+                self.emits.push(Emit { loops, guards, amount: amount.clone() });
+                Exits::default()
+            }
+            StatementKind::Continue => Exits { jumps: always(), breaks: Vec::new() },
+            StatementKind::Break => Exits { jumps: always(), breaks: always() },
+            StatementKind::Letters(bodies) => self.block(bodies.iter().flat_map(|(_, body)| body)),
+            StatementKind::If { branches, otherwise } => self.branches(branches, otherwise),
+            StatementKind::For { index, range, body, .. } => {
+                self.repeat(index, range, body);
+                Exits::default()
+            }
+        }
+    }
+
+    fn branches(&mut self, branches: &[(Condition, Vec<Statement>)], otherwise: &[Statement]) -> Exits {
+        let outer = self.guards.len();
+        let mut exits = Exits::default();
+        let conditional = branches.iter().map(|(condition, body)| (Some(condition), &body[..]));
+        for (condition, body) in conditional.chain([(None, otherwise)]) {
+            self.guards.extend(condition.cloned());
+            let Exits { jumps, breaks } = self.block(body);
+            exits.jumps.extend(self.reached(outer, jumps));
+            exits.breaks.extend(self.reached(outer, breaks));
+            if let Some(condition) = condition {
+                self.guards.pop();
+                self.guards.push(condition.negated());
+            }
+        }
+        self.guards.truncate(outer);
+        exits
+    }
+
+    fn repeat(&mut self, index: &Index, range: &Range, body: &[Statement]) {
+        let first = self.emits.len();
+        self.loops.push(Loop { index: index.clone(), range: range.clone() });
+        let breaks = self.block(body).breaks;
+        self.loops.pop();
+        if breaks.is_empty() {
+            return;
+        }
+        let earlier = Index::fresh("k");
+        let broke = Condition::any(breaks).renamed(index, &earlier);
+        let before = Range { start: range.start.clone(), end: Point::at(index) };
+        let unbroken = Condition::exists(&earlier, before, broke).negated();
+        self.emits[first..].iter_mut().for_each(|emit| emit.guards.push(unbroken.clone()));
+    }
+}

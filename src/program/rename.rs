@@ -1,0 +1,108 @@
+//! Putting one index in the place of another.
+
+use std::sync::Arc;
+
+use super::{Amount, AmountKind, Argument, Base, Call, Condition, ConditionKind, Index, Point, Range};
+use crate::hash::Map;
+
+/// Renames one free index. What is shared stays shared, and a series is never copied.
+struct Renaming<'a> {
+    from: &'a Index,
+    to: &'a Index,
+    conditions: Map<usize, Condition>,
+    amounts: Map<usize, Amount>,
+}
+
+impl Condition {
+    /// The condition with `to`, which it must not name, in the place of `from`.
+    pub fn renamed(&self, from: &Index, to: &Index) -> Condition {
+        Renaming { from, to, conditions: Map::default(), amounts: Map::default() }.condition(self)
+    }
+}
+
+impl Renaming<'_> {
+    fn base(&self, base: &Base) -> Base {
+        match base {
+            Base::Index(index) if index == self.from => Base::Index(self.to.clone()),
+            other => other.clone(),
+        }
+    }
+
+    fn point(&self, point: &Point) -> Point {
+        Point { base: self.base(&point.base), offset: point.offset }
+    }
+
+    fn range(&self, range: &Range) -> Range {
+        Range { start: self.point(&range.start), end: self.point(&range.end) }
+    }
+
+    fn call(&mut self, call: &Call) -> Call {
+        let arguments = call.arguments.iter().map(|argument| match argument {
+            Argument::Amount(amount) => Argument::Amount(self.amount(amount)),
+            Argument::Condition(condition) => Argument::Condition(self.condition(condition)),
+            Argument::Point(point) => Argument::Point(self.point(point)),
+            Argument::Slice(range) => Argument::Slice(self.range(range)),
+        });
+        Call { name: call.name.clone(), arguments: arguments.collect() }
+    }
+
+    fn condition(&mut self, condition: &Condition) -> Condition {
+        use ConditionKind::*;
+        if let Some(known) = self.conditions.get(&condition.address()) {
+            return known.clone();
+        }
+        let kind = match &*condition.kind {
+            Constant(_) => return condition.clone(),
+            Not(body) => Not(self.condition(body)),
+            All(parts) => All(parts.iter().map(|part| self.condition(part)).collect()),
+            Any(parts) => Any(parts.iter().map(|part| self.condition(part)).collect()),
+            Quantified { quantifier, index, range, body } => Quantified {
+                quantifier: *quantifier,
+                index: index.clone(),
+                range: self.range(range),
+                body: self.condition(body),
+            },
+            Order(p, comparison, q) => Order(self.point(p), *comparison, self.point(q)),
+            Remainder { terms, constant, modulus, comparison, value } => Remainder {
+                terms: terms.iter().map(|(base, coefficient)| (self.base(base), *coefficient)).collect(),
+                constant: constant.clone(),
+                modulus: modulus.clone(),
+                comparison: *comparison,
+                value: value.clone(),
+            },
+            Letter(point, letters) => Letter(self.point(point), letters.clone()),
+            Letters(p, comparison, q) => Letters(self.point(p), *comparison, self.point(q)),
+            Matches(range, series) => Matches(self.range(range), series.clone()),
+            Value { amount, modulus, comparison, value } => Value {
+                amount: self.amount(amount),
+                modulus: modulus.clone(),
+                comparison: *comparison,
+                value: value.clone(),
+            },
+            Call(call, body) => Call(self.call(call), self.condition(body)),
+        };
+        let renamed = Condition { kind: Arc::new(kind), span: condition.span };
+        self.conditions.insert(condition.address(), renamed.clone());
+        renamed
+    }
+
+    fn amount(&mut self, amount: &Amount) -> Amount {
+        use AmountKind::*;
+        if let Some(known) = self.amounts.get(&amount.address()) {
+            return known.clone();
+        }
+        let kind = match &*amount.kind {
+            Distance(p, q) => Distance(self.point(p), self.point(q)),
+            Sum(parts) => Sum(parts.iter().map(|part| self.amount(part)).collect()),
+            Hadamard(parts) => Hadamard(parts.iter().map(|part| self.amount(part)).collect()),
+            Power(base, exponent) => Power(self.amount(base), *exponent),
+            Quotient(dividend, divisor) => Quotient(self.amount(dividend), divisor.clone()),
+            On(series, range) => On(series.clone(), self.range(range)),
+            Call(call, body) => Call(self.call(call), self.amount(body)),
+            _ => return amount.clone(),
+        };
+        let renamed = Amount { kind: Arc::new(kind), span: amount.span };
+        self.amounts.insert(amount.address(), renamed.clone());
+        renamed
+    }
+}

@@ -1,0 +1,146 @@
+//! Walking the core, each shared node once.
+
+use std::sync::Arc;
+
+use super::{Amount, AmountKind, Base, Condition, ConditionKind, Index, Point, Statement, StatementKind};
+use crate::hash::Set;
+
+#[derive(Clone, Copy)]
+pub enum Node<'a> {
+    Statement(&'a Statement),
+    Condition(&'a Condition),
+    Amount(&'a Amount),
+}
+
+impl Condition {
+    /// The same for all that share this node, and for no other node while it lives.
+    pub fn address(&self) -> usize {
+        Arc::as_ptr(&self.kind) as usize
+    }
+}
+
+impl Amount {
+    /// The same for all that share this node, and for no other node while it lives.
+    pub fn address(&self) -> usize {
+        Arc::as_ptr(&self.kind) as usize
+    }
+}
+
+impl<'a> Node<'a> {
+    /// Every node below the roots and the roots themselves, parents first, in the source's order.
+    pub fn all_under(roots: impl IntoIterator<Item = Node<'a>>) -> Vec<Node<'a>> {
+        let mut todo: Vec<Node> = roots.into_iter().collect();
+        todo.reverse();
+        let (mut found, mut seen) = (Vec::new(), Set::default());
+        while let Some(node) = todo.pop() {
+            let is_new = match node {
+                Node::Statement(_) => true,
+                Node::Condition(condition) => seen.insert(condition.address()),
+                Node::Amount(amount) => seen.insert(amount.address()),
+            };
+            if is_new {
+                found.push(node);
+                todo.extend(node.children().into_iter().rev());
+            }
+        }
+        found
+    }
+
+    pub fn all_in(body: &'a [Statement]) -> Vec<Node<'a>> {
+        Node::all_under(body.iter().map(Node::Statement))
+    }
+
+    pub fn children(self) -> Vec<Node<'a>> {
+        let statements = |body: &'a [Statement]| body.iter().map(Node::Statement);
+        match self {
+            Node::Statement(statement) => match &statement.kind {
+                StatementKind::For { body, .. } => statements(body).collect(),
+                StatementKind::Letters(bodies) => {
+                    bodies.iter().flat_map(|(_, body)| statements(body)).collect()
+                }
+                StatementKind::If { branches, otherwise } => branches
+                    .iter()
+                    .flat_map(|(condition, body)| {
+                        [Node::Condition(condition)].into_iter().chain(statements(body))
+                    })
+                    .chain(statements(otherwise))
+                    .collect(),
+                StatementKind::Emit(amount) => vec![Node::Amount(amount)],
+                StatementKind::Break | StatementKind::Continue => Vec::new(),
+            },
+            Node::Condition(condition) => match &*condition.kind {
+                ConditionKind::Not(body)
+                | ConditionKind::Quantified { body, .. }
+                | ConditionKind::Call(_, body) => {
+                    vec![Node::Condition(body)]
+                }
+                ConditionKind::All(parts) | ConditionKind::Any(parts) => {
+                    parts.iter().map(Node::Condition).collect()
+                }
+                ConditionKind::Matches(_, amount) | ConditionKind::Value { amount, .. } => {
+                    vec![Node::Amount(amount)]
+                }
+                _ => Vec::new(),
+            },
+            Node::Amount(amount) => match &*amount.kind {
+                AmountKind::Sum(parts) | AmountKind::Hadamard(parts) | AmountKind::Cauchy(parts) => {
+                    parts.iter().map(Node::Amount).collect()
+                }
+                AmountKind::Star(body)
+                | AmountKind::Power(body, _)
+                | AmountKind::Quotient(body, _)
+                | AmountKind::On(body, _)
+                | AmountKind::Call(_, body) => vec![Node::Amount(body)],
+                AmountKind::Block(body) => statements(body).collect(),
+                _ => Vec::new(),
+            },
+        }
+    }
+
+    /// The indices that this node names itself, its children aside.
+    pub fn named(self) -> Vec<&'a Index> {
+        let of = |points: &[&'a Point]| points.iter().filter_map(|point| point.index()).collect();
+        match self {
+            Node::Statement(Statement { kind: StatementKind::For { range, .. }, .. }) => {
+                of(&[&range.start, &range.end])
+            }
+            Node::Statement(_) => Vec::new(),
+            Node::Condition(condition) => match &*condition.kind {
+                ConditionKind::Quantified { range, .. } | ConditionKind::Matches(range, _) => {
+                    of(&[&range.start, &range.end])
+                }
+                ConditionKind::Order(p, _, q) | ConditionKind::Letters(p, _, q) => of(&[p, q]),
+                ConditionKind::Letter(point, _) => of(&[point]),
+                ConditionKind::Remainder { terms, .. } => terms
+                    .iter()
+                    .filter_map(|(base, _)| if let Base::Index(index) = base { Some(index) } else { None })
+                    .collect(),
+                _ => Vec::new(),
+            },
+            Node::Amount(amount) => match &*amount.kind {
+                AmountKind::Distance(p, q) => of(&[p, q]),
+                AmountKind::On(_, range) => of(&[&range.start, &range.end]),
+                _ => Vec::new(),
+            },
+        }
+    }
+
+    /// The index that this node binds.
+    pub fn bound(self) -> Option<&'a Index> {
+        match self {
+            Node::Statement(Statement { kind: StatementKind::For { index, .. }, .. }) => Some(index),
+            Node::Condition(condition) => match &*condition.kind {
+                ConditionKind::Quantified { index, .. } => Some(index),
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+
+    /// The indices that are named here and bound further out, in order of first mention.
+    pub fn free(self) -> Set<&'a Index> {
+        let nodes = Node::all_under([self]);
+        let bound: Set<&Index> = nodes.iter().filter_map(|node| node.bound()).collect();
+        nodes.iter().flat_map(|node| node.named()).filter(|index| !bound.contains(index)).collect()
+    }
+}
