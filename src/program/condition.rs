@@ -167,4 +167,24 @@ impl Condition {
     pub fn exists(index: &Index, range: Range, body: Condition) -> Condition {
         ConditionKind::Quantified { quantifier: Quantifier::Exists, index: index.clone(), range, body }.into()
     }
+
+    /// The operands of a chain of `&&`, however it is bracketed or negated.
+    pub fn conjuncts(&self) -> Vec<Condition> {
+        match &*self.kind {
+            ConditionKind::Constant(true) => Vec::new(),
+            ConditionKind::All(parts) => parts.iter().flat_map(Condition::conjuncts).collect(),
+            ConditionKind::Not(body) => match &*body.kind {
+                ConditionKind::Any(parts) => {
+                    parts.iter().flat_map(|part| part.negated().conjuncts()).collect()
+                }
+                ConditionKind::Not(inner) => inner.conjuncts(),
+                _ => vec![self.clone()],
+            },
+            _ => vec![self.clone()],
+        }
+    }
+
+    pub fn letter(point: &Point, letters: LetterSet) -> Condition {
+        ConditionKind::Letter(point.clone(), letters).into()
+    }
 }

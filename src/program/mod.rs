@@ -7,7 +7,8 @@
 mod amount;
 mod condition;
 mod position;
-mod rename;
+mod shape;
+mod substitute;
 mod visit;
 
 use std::sync::Arc;
@@ -15,6 +16,7 @@ use std::sync::Arc;
 pub use amount::{Amount, AmountKind, AutomatonLiteral, Regex, Transition};
 pub use condition::{Comparison, Condition, ConditionKind, Quantifier};
 pub use position::{Base, Index, Point, Range};
+pub use shape::Shape;
 pub use visit::Node;
 
 use crate::diagnostic::Span;

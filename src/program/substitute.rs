@@ -1,35 +1,44 @@
-//! Putting one index in the place of another.
+//! Putting a point in the place of an index.
 
 use std::sync::Arc;
+
+use dashu_int::IBig;
 
 use super::{Amount, AmountKind, Argument, Base, Call, Condition, ConditionKind, Index, Point, Range};
 use crate::hash::Map;
 
-/// Renames one free index. What is shared stays shared, and a series is never copied.
-struct Renaming<'a> {
+/// What is shared stays shared, and a series is never copied.
+struct Substitution<'a> {
     from: &'a Index,
-    to: &'a Index,
+    to: &'a Point,
     conditions: Map<usize, Condition>,
     amounts: Map<usize, Amount>,
 }
 
 impl Condition {
-    /// The condition with `to`, which it must not name, in the place of `from`.
+    /// The condition with `to` in the place of its free index `from`.
+    pub fn substituted(&self, from: &Index, to: &Point) -> Condition {
+        Substitution { from, to, conditions: Map::default(), amounts: Map::default() }.condition(self)
+    }
+
     pub fn renamed(&self, from: &Index, to: &Index) -> Condition {
-        Renaming { from, to, conditions: Map::default(), amounts: Map::default() }.condition(self)
+        self.substituted(from, &Point::at(to))
     }
 }
 
-impl Renaming<'_> {
-    fn base(&self, base: &Base) -> Base {
-        match base {
-            Base::Index(index) if index == self.from => Base::Index(self.to.clone()),
-            other => other.clone(),
-        }
+impl Substitution<'_> {
+    fn point(&self, point: &Point) -> Point {
+        if point.index() == Some(self.from) { self.to.plus(point.offset) } else { point.clone() }
     }
 
-    fn point(&self, point: &Point) -> Point {
-        Point { base: self.base(&point.base), offset: point.offset }
+    fn linear(&self, terms: &[(Base, i64)], constant: &IBig) -> (Vec<(Base, i64)>, IBig) {
+        let (mut sums, mut constant) = (Map::<Base, i64>::default(), constant.clone());
+        for (base, coefficient) in terms {
+            let point = self.point(&Point { base: base.clone(), offset: 0 });
+            *sums.entry(point.base).or_default() += coefficient;
+            constant += IBig::from(point.offset) * *coefficient;
+        }
+        (sums.into_iter().filter(|(base, sum)| *base != Base::Zero && *sum != 0).collect(), constant)
     }
 
     fn range(&self, range: &Range) -> Range {
@@ -63,13 +72,16 @@ impl Renaming<'_> {
                 body: self.condition(body),
             },
             Order(p, comparison, q) => Order(self.point(p), *comparison, self.point(q)),
-            Remainder { terms, constant, modulus, comparison, value } => Remainder {
-                terms: terms.iter().map(|(base, coefficient)| (self.base(base), *coefficient)).collect(),
-                constant: constant.clone(),
-                modulus: modulus.clone(),
-                comparison: *comparison,
-                value: value.clone(),
-            },
+            Remainder { terms, constant, modulus, comparison, value } => {
+                let (terms, constant) = self.linear(terms, constant);
+                Remainder {
+                    terms,
+                    constant,
+                    modulus: modulus.clone(),
+                    comparison: *comparison,
+                    value: value.clone(),
+                }
+            }
             Letter(point, letters) => Letter(self.point(point), letters.clone()),
             Letters(p, comparison, q) => Letters(self.point(p), *comparison, self.point(q)),
             Matches(range, series) => Matches(self.range(range), series.clone()),
@@ -81,9 +93,9 @@ impl Renaming<'_> {
             },
             Call(call, body) => Call(self.call(call), self.condition(body)),
         };
-        let renamed = Condition { kind: Arc::new(kind), span: condition.span };
-        self.conditions.insert(condition.address(), renamed.clone());
-        renamed
+        let changed = Condition { kind: Arc::new(kind), span: condition.span };
+        self.conditions.insert(condition.address(), changed.clone());
+        changed
     }
 
     fn amount(&mut self, amount: &Amount) -> Amount {
@@ -101,8 +113,8 @@ impl Renaming<'_> {
             Call(call, body) => Call(self.call(call), self.amount(body)),
             _ => return amount.clone(),
         };
-        let renamed = Amount { kind: Arc::new(kind), span: amount.span };
-        self.amounts.insert(amount.address(), renamed.clone());
-        renamed
+        let changed = Amount { kind: Arc::new(kind), span: amount.span };
+        self.amounts.insert(amount.address(), changed.clone());
+        changed
     }
 }
