@@ -1,1 +1,43 @@
-//! The decide stage.
+//! Whether a function is blind.
+//!
+//! A function of polynomial growth is blind exactly when it is *repetitive* (Douéneau-Tabot, 2022):
+//! moving repetitions between two like places of a word never changes its value. A pattern that
+//! fails shows that it is not. A graph whose components are all good shows that it is.
+
+mod analysis;
+mod component;
+mod defect;
+mod graph;
+mod merge;
+mod modular;
+mod orbit;
+mod pumping;
+mod refine;
+mod search;
+mod shrink;
+#[cfg(test)]
+mod tests;
+mod witness;
+
+pub use analysis::{Analysis, analyze};
+pub use graph::{Edge, Graph, Vertex};
+pub use pumping::Pattern;
+pub use refine::refine;
+pub use search::search;
+pub use witness::Witness;
+
+use crate::budget::{Bounded, Budget};
+use crate::linear::Minimal;
+
+#[derive(Clone, Debug)]
+pub enum Verdict {
+    /// A reduced graph of the series in which each component is good: its edges are invertible, and
+    /// its loops at any one vertex are unipotent and commute.
+    Blind(Graph),
+    NotBlind(Pattern),
+}
+
+/// Decides a series of polynomial growth: by the random search, and then by refinement.
+pub fn decide(series: &Minimal, budget: &Budget) -> Bounded<Verdict> {
+    search(series, budget)?.map_or_else(|| refine(series, budget), |pattern| Ok(Verdict::NotBlind(pattern)))
+}

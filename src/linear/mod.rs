@@ -1,1 +1,19 @@
-//! The linear stage.
+//! Exact linear algebra over ℚ, and rational series as linear representations.
+//!
+//! Vectors are rows, and act on matrices from the left, so a product reads in the order of its word.
+
+mod equivalence;
+mod matrix;
+mod polynomial;
+mod representation;
+mod span;
+#[cfg(test)]
+mod tests;
+mod vector;
+
+pub use equivalence::{Difference, compare, future_classes};
+pub use matrix::Matrix;
+pub use polynomial::{Field, Polynomial};
+pub use representation::{Minimal, Representation};
+pub use span::{Basis, Span};
+pub use vector::Vector;

@@ -1,0 +1,97 @@
+//! Whether two functions agree on every word.
+
+use dashu_int::UBig;
+use dashu_ratio::RBig;
+
+use super::{Representation, Vector};
+use crate::automata::{Alphabet, Automaton, Function, State, Symbol, support};
+use crate::budget::{Bounded, Budget, Stop};
+
+/// A shortest word on which two functions differ, with their values.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Difference {
+    pub word: String,
+    pub left: UBig,
+    pub right: UBig,
+}
+
+/// Compares two functions on all words of the letters that both read. `None` means that they are equal.
+pub fn compare(left: &Function, right: &Function, budget: &Budget) -> Bounded<Option<Difference>> {
+    let _stage = budget.enter("comparing the programs");
+    let [ours, theirs] = [left, right].map(|f| f.alphabet.letters_of(f.alphabet.symbols()));
+    let classes = left.alphabet.classes().iter().chain(right.alphabet.classes());
+    let alphabet = Alphabet::split(&ours.intersection(&theirs), classes, budget)?;
+    let [left, right] = [recoded(left, &alphabet, budget)?, recoded(right, &alphabet, budget)?];
+    let Some(word) = difference(&left, &right, alphabet.len(), budget)?.shortest_nonzero(budget)? else {
+        return Ok(None);
+    };
+    let [left, right] = [left, right].map(|automaton| automaton.value(word.iter().copied()));
+    if left == right {
+        return Err(Stop::Internal("the programs agree on the word that should tell them apart".into()));
+    }
+    Ok(Some(Difference { word: alphabet.spell(&word), left, right }))
+}
+
+/// The function's automaton over finer classes.
+fn recoded(function: &Function, finer: &Alphabet, budget: &Budget) -> Bounded<Automaton> {
+    let mut parts = vec![Vec::new(); function.alphabet.len()];
+    for (symbol, class) in (0..).zip(finer.classes()) {
+        if let Some(own) = function.alphabet.classify(class.ranges()[0].0) {
+            parts[own as usize].push(symbol);
+        }
+    }
+    let Automaton { initial, edges, finals } = &function.automaton;
+    let mut recoded =
+        Automaton { initial: initial.clone(), edges: vec![Vec::new(); edges.len()], finals: finals.clone() };
+    for (source, edges) in (0..).zip(edges) {
+        for edge in edges {
+            budget.work(parts[edge.symbol as usize].len())?;
+            for &symbol in &parts[edge.symbol as usize] {
+                recoded.add_edge(source, symbol, edge.target, edge.weight.clone());
+            }
+        }
+    }
+    Ok(recoded.trimmed())
+}
+
+/// `left - right`, with the states that have one future merged, so that what the two share cancels.
+fn difference(
+    left: &Automaton,
+    right: &Automaton,
+    symbols: usize,
+    budget: &Budget,
+) -> Bounded<Representation> {
+    let mut both = left.clone();
+    both.initial.extend_from_slice(&right.initial);
+    both.finals.extend_from_slice(&right.finals);
+    both.edges.extend_from_slice(&right.edges);
+    both.edges[left.len()..].iter_mut().flatten().for_each(|edge| edge.target += left.len() as State);
+    let (merged, classes) = future_classes(both, symbols, budget)?;
+    let start = |automaton: &Automaton, offset: usize| -> Vector {
+        let class = |state: State| classes[offset + state as usize] as usize;
+        support(&automaton.initial)
+            .map(|(state, weight)| (class(state), RBig::from(weight.clone())))
+            .collect()
+    };
+    let initial = &start(left, 0) - &start(right, left.len());
+    Ok(Representation { initial, ..Representation::of(&merged, symbols, budget)? })
+}
+
+/// Merges the states that have one future, and tells what became of each.
+///
+/// A last state leads to each of the others on a fresh symbol, and the answer is read off its edges.
+pub fn future_classes(
+    mut automaton: Automaton,
+    symbols: usize,
+    budget: &Budget,
+) -> Bounded<(Automaton, Vec<State>)> {
+    let pointer = automaton.add_state();
+    for state in 0..pointer {
+        automaton.add_edge(pointer, symbols as Symbol + state, state, UBig::ONE);
+    }
+    let mut merged = automaton.merge_futures(budget)?;
+    merged.initial.pop();
+    merged.finals.pop();
+    let classes = merged.edges.pop().into_iter().flatten().map(|edge| edge.target).collect();
+    Ok((merged, classes))
+}

@@ -1,0 +1,173 @@
+//! Rational series over ℚ, and their minimal form (Schützenberger, 1961).
+
+use std::ops::Deref;
+
+use dashu_int::UBig;
+use dashu_ratio::RBig;
+
+use super::{Matrix, Span, Vector};
+use crate::automata::{Automaton, Symbol, support};
+use crate::budget::{Bounded, Budget};
+
+/// Maps a word to `initial`, times the matrix of each symbol, times `finals`.
+#[derive(Clone, Debug)]
+pub struct Representation {
+    pub dimension: usize,
+    pub initial: Vector,
+    pub matrices: Vec<Matrix>,
+    pub finals: Vector,
+}
+
+/// A representation of least dimension. In it, two words have one matrix exactly when no prefix
+/// and suffix tell them apart.
+#[derive(Clone, Debug)]
+pub struct Minimal(Representation);
+
+impl Deref for Minimal {
+    type Target = Representation;
+
+    fn deref(&self) -> &Representation {
+        &self.0
+    }
+}
+
+impl Representation {
+    /// Of an automaton over the symbols `0..symbols`.
+    pub fn of(automaton: &Automaton, symbols: usize, budget: &Budget) -> Bounded<Self> {
+        let dimension = automaton.len();
+        budget.reserve(dimension.saturating_mul(symbols).saturating_mul(size_of::<Vector>()))?;
+        let entry = |state: u32, weight: &UBig| (state as usize, RBig::from(weight.clone()));
+        let vector = |weights| support(weights).map(|(state, weight)| entry(state, weight)).collect();
+        let row = |state, symbol| {
+            automaton.step(state, symbol).iter().map(|e| entry(e.target, &e.weight)).collect()
+        };
+        let matrix =
+            |symbol| Matrix::new((0..dimension as u32).map(|state| row(state, symbol)).collect(), dimension);
+        Ok(Representation {
+            dimension,
+            initial: vector(&automaton.initial),
+            matrices: (0..symbols as Symbol).map(matrix).collect(),
+            finals: vector(&automaton.finals),
+        })
+    }
+
+    /// The sum of each series times its factor. All must be over the symbols `0..symbols`.
+    pub fn combination<'a>(symbols: usize, terms: impl IntoIterator<Item = (RBig, &'a Self)>) -> Self {
+        let (mut initial, mut finals) = (Vector::ZERO, Vector::ZERO);
+        let mut rows = vec![Vec::new(); symbols];
+        let mut dimension = 0;
+        for (factor, term) in terms {
+            initial = &initial + &term.initial.scaled(&factor).shifted(dimension);
+            finals = &finals + &term.finals.shifted(dimension);
+            for (rows, matrix) in rows.iter_mut().zip(&term.matrices) {
+                rows.extend(matrix.rows().iter().map(|row| row.shifted(dimension)));
+            }
+            dimension += term.dimension;
+        }
+        let matrices = rows.into_iter().map(|rows| Matrix::new(rows, dimension)).collect();
+        Representation { dimension, initial, matrices, finals }
+    }
+
+    /// The series of the mirror image.
+    pub fn transposed(&self) -> Self {
+        Representation {
+            dimension: self.dimension,
+            initial: self.finals.clone(),
+            matrices: self.matrices.iter().map(Matrix::transposed).collect(),
+            finals: self.initial.clone(),
+        }
+    }
+
+    pub fn value(&self, word: impl IntoIterator<Item = Symbol>) -> RBig {
+        let step = |vector: Vector, symbol: Symbol| vector.times(&self.matrices[symbol as usize]);
+        word.into_iter().fold(self.initial.clone(), step).dot(&self.finals)
+    }
+
+    pub fn minimal(&self, budget: &Budget) -> Bounded<Minimal> {
+        let _stage = budget.enter("finding the minimal form");
+        Ok(Minimal(self.restricted(budget)?.transposed().restricted(budget)?.transposed()))
+    }
+
+    /// A shortest word whose value is not zero.
+    ///
+    /// It is enough to span either the vectors of all prefixes or those of all suffixes. One may
+    /// be far cheaper than the other, so they take turns, each doing as much work as the other.
+    pub fn shortest_nonzero(&self, budget: &Budget) -> Bounded<Option<Vec<Symbol>>> {
+        let mirror = self.transposed();
+        let mut searches = [Spanning::new(self, budget)?, Spanning::new(&mirror, budget)?];
+        loop {
+            let backward = searches[1].work < searches[0].work;
+            let search = &mut searches[usize::from(backward)];
+            let Some((vector, _)) = search.found.get(search.expanded) else { return Ok(None) };
+            if !vector.dot(&search.series.finals).is_zero() {
+                let mut word = search.mirrored_word(search.expanded);
+                if !backward {
+                    word.reverse();
+                }
+                return Ok(Some(word));
+            }
+            search.expand(budget)?;
+        }
+    }
+
+    /// On the subspace that the vectors of all prefixes span.
+    fn restricted(&self, budget: &Budget) -> Bounded<Self> {
+        let mut search = Spanning::new(self, budget)?;
+        while search.expanded < search.found.len() {
+            if search.found.len() == self.dimension {
+                return Ok(self.clone());
+            }
+            search.expand(budget)?;
+        }
+        let mut span = search.span;
+        span.sort();
+        Ok(Representation {
+            dimension: span.dimension(),
+            initial: span.coordinates(&self.initial),
+            matrices: self
+                .matrices
+                .iter()
+                .map(|m| m.between(&span, &span, budget))
+                .collect::<Bounded<_>>()?,
+            finals: span.restrict(&self.finals),
+        })
+    }
+}
+
+/// A breadth-first search for the words whose vectors are independent of those before them.
+///
+/// It carries on from each vector's residue, which is far sparser. That differs from the word's
+/// own vector only by those of earlier words, so the first one with a value is the same.
+struct Spanning<'a> {
+    series: &'a Representation,
+    span: Span,
+    /// Each residue, with the place of the word that it extends and the symbol added.
+    found: Vec<(Vector, Option<(usize, Symbol)>)>,
+    expanded: usize,
+    work: usize,
+}
+
+impl<'a> Spanning<'a> {
+    fn new(series: &'a Representation, budget: &Budget) -> Bounded<Self> {
+        let mut span = Span::default();
+        let found = span.add(&series.initial, budget)?.map(|row| (row, None)).into_iter().collect();
+        Ok(Spanning { series, span, found, expanded: 0, work: 0 })
+    }
+
+    fn expand(&mut self, budget: &Budget) -> Bounded<()> {
+        for (symbol, matrix) in (0..).zip(&self.series.matrices) {
+            let next = self.found[self.expanded].0.times(matrix);
+            self.work += next.cost();
+            if let Some(row) = self.span.add(&next, budget)? {
+                self.found.push((row, Some((self.expanded, symbol))));
+            }
+        }
+        self.expanded += 1;
+        budget.states(self.found.len())
+    }
+
+    fn mirrored_word(&self, at: usize) -> Vec<Symbol> {
+        let steps = std::iter::successors(self.found[at].1, |&(parent, _)| self.found[parent].1);
+        steps.map(|(_, symbol)| symbol).collect()
+    }
+}
