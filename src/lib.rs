@@ -8,10 +8,11 @@ mod letters;
 mod diagnostic;
 mod program;
 
-mod check;
+mod naive;
+
 mod syntax;
 
-mod naive;
+mod check;
 
 mod automata;
 mod lower;

@@ -1,1 +1,82 @@
-//! The syntax stage.
+//! From text to a syntax tree, and back.
+
+pub mod ast;
+mod builder;
+mod lexer;
+mod literal;
+
+lalrpop_util::lalrpop_mod!(
+    #[allow(clippy::all, unused)]
+    #[rustfmt::skip]
+    grammar,
+    "/nest.rs"
+);
+
+pub use literal::{quote_class, quote_letters, quote_word};
+
+use crate::diagnostic::{Code, Diagnostic, Span};
+use builder::Builder;
+use lexer::Token;
+
+pub const MAX_SOURCE_BYTES: usize = 16 << 20;
+pub const MAX_NESTING: usize = 1000;
+/// After so many errors, more would only be noise.
+pub const MAX_ERRORS: usize = 25;
+
+pub struct Parsed {
+    /// All that could be read, also when there are errors.
+    pub statements: Vec<ast::Statement>,
+    pub errors: Vec<Diagnostic>,
+    /// Whether an error made the parser skip text.
+    pub lost_text: bool,
+}
+
+pub fn parse(text: &str, file: u32) -> Parsed {
+    if text.len() > MAX_SOURCE_BYTES {
+        let error = Diagnostic::limit(MAX_SOURCE_BYTES >> 20, "MB of source in one file", Span::NOWHERE);
+        return Parsed { statements: Vec::new(), errors: vec![error], lost_text: true };
+    }
+    let lexed = lexer::lex(text, file);
+    if lexed.errors.len() >= MAX_ERRORS || lexed.errors.iter().any(Diagnostic::is_limit) {
+        return Parsed { statements: Vec::new(), errors: lexed.errors, lost_text: true };
+    }
+    let mut builder = Builder::new(text, file, &lexed);
+    let tokens = lexed.tokens.iter().map(|&(token, span)| (span.start, token, span.end));
+    let statements = grammar::FileParser::new().parse(&mut builder, tokens).unwrap_or_else(|error| {
+        builder.report(error);
+        Vec::new()
+    });
+    let mut errors = builder.errors;
+    let lost_text = !lexed.gaps.is_empty()
+        || errors.len() >= MAX_ERRORS
+        || errors.iter().any(|error| error.code == Some(Code::UnexpectedToken));
+    errors.extend(lexed.errors);
+    errors.sort_by_key(|error| error.span().start);
+    errors.dedup_by_key(|error| error.span());
+    errors.truncate(MAX_ERRORS);
+    Parsed { statements, errors, lost_text }
+}
+
+/// Makes a program of a series, which may follow `alphabet`, `use` and `def` items.
+/// Text that is already a program stays as it is.
+pub fn series_as_program(text: &str) -> String {
+    let tokens = lexer::lex(text, 0).tokens;
+    let mut rest = &tokens[..];
+    while let [(Token::Alphabet | Token::Use | Token::Def, _), ..] = rest {
+        let mut depth = 0;
+        let end = rest.iter().position(|&(token, _)| {
+            depth +=
+                i32::from(token.closer() == Some(Token::CloseBrace)) - i32::from(token == Token::CloseBrace);
+            token == Token::Semicolon && depth == 0
+        });
+        rest = end.map_or(&[], |end| &rest[end + 1..]);
+    }
+    match (rest.first(), rest.last()) {
+        (Some(&(first, start)), Some(&(last, end))) if !first.starts_statement() => {
+            let (start, end) = (start.start as usize, end.end as usize);
+            let semicolon = if last == Token::Semicolon { "" } else { ";" };
+            format!("{}emit {}{semicolon}{}\n", &text[..start], &text[start..end], &text[end..])
+        }
+        _ => format!("{text}\n"),
+    }
+}

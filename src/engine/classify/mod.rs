@@ -80,7 +80,7 @@ pub struct Classifier {
 impl Classifier {
     pub fn new(alphabet: &Alphabet, spelling: Spelling) -> Self {
         let table = std::array::from_fn(|byte| match spelling.read(&[byte as u8], 0) {
-            _ if spelling == Spelling::Text && byte == b'\r'.into() => LOOK,
+            _ if spelling == Spelling::Text && byte == usize::from(b'\r') => LOOK,
             Ok((Some(letter), _)) => alphabet.classify(letter).map_or(LOOK, |symbol| symbol as u8),
             Ok((None, _)) => SKIP,
             Err(_) => LOOK,
