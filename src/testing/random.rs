@@ -1,1 +1,0 @@
-//! Seeded random programs and words.
