@@ -14,10 +14,14 @@ mod linear;
 mod modules;
 mod regex;
 mod resolve;
+mod standalone;
 mod statement;
+#[cfg(test)]
+mod tests;
 mod value;
 
 pub use modules::{Loader, NoFiles};
+pub use standalone::{Links, Outline, OutlinedDefinition};
 
 use crate::diagnostic::{Code, Diagnostic, SourceFile, Sources, Span};
 use crate::hash::Set;
@@ -28,6 +32,7 @@ use modules::Modules;
 
 pub struct Checked {
     pub sources: Sources,
+    pub links: Links,
     /// `None` if there is an error.
     pub program: Option<Program>,
     /// The alphabet that the source itself declares. It may be known in spite of errors.
@@ -39,11 +44,18 @@ pub struct Checked {
 /// Checks a program. It takes `default_alphabet` if it declares none.
 pub fn check(source: SourceFile, default_alphabet: Option<&LetterSet>, loader: &dyn Loader) -> Checked {
     let mut report = Report::default();
-    let modules = Modules::load(source, loader, &mut report);
+    let mut modules = Modules::load(source, loader, &mut report);
     let names = resolve::resolve(&modules, &mut report);
     let (program, declared_alphabet) = expand::expand(&modules, &names, default_alphabet, &mut report);
     let program = report.errors.is_empty().then_some(program);
-    Checked { sources: modules.sources, program, declared_alphabet, diagnostics: report.finish() }
+    let sources = std::mem::take(&mut modules.sources);
+    Checked {
+        sources,
+        links: Links { modules, names },
+        program,
+        declared_alphabet,
+        diagnostics: report.finish(),
+    }
 }
 
 /// Stands for an error that is already in the report.

@@ -36,10 +36,16 @@ pub struct DefinitionId {
 pub struct Module {
     pub statements: Vec<Statement>,
     pub definitions: Map<Arc<str>, DefinitionId>,
-    /// The files that it uses.
-    pub imports: Vec<u32>,
+    /// The files that it uses, each with the first item that names it.
+    pub imports: Vec<(u32, Span)>,
     /// A definition may be missing because of an error, so an unknown name proves nothing.
     pub is_incomplete: bool,
+}
+
+impl Module {
+    fn imported_files(&self) -> impl Iterator<Item = u32> {
+        self.imports.iter().map(|&(file, _)| file)
+    }
 }
 
 #[derive(Default)]
@@ -81,12 +87,13 @@ impl Modules {
         let defined_in = |files: &[u32]| -> Vec<_> {
             files.iter().filter_map(|&file| self.module(file).definitions.get(name).copied()).collect()
         };
-        let scopes = [&[file], &self.module(file).imports[..], &[self.prelude]];
+        let imports: Vec<_> = self.module(file).imported_files().collect();
+        let scopes = [&[file], &imports[..], &[self.prelude]];
         scopes.into_iter().map(defined_in).find(|found| !found.is_empty()).unwrap_or_default()
     }
 
     pub fn visible_names(&self, file: u32) -> impl Iterator<Item = &str> {
-        let files = [file].into_iter().chain(self.module(file).imports.iter().copied()).chain([self.prelude]);
+        let files = [file].into_iter().chain(self.module(file).imported_files()).chain([self.prelude]);
         files.flat_map(|file| self.module(file).definitions.keys().map(|name| &**name))
     }
 
@@ -119,8 +126,8 @@ impl Modules {
                 StatementKind::Use(path) if !report.is_full() => {
                     self.open.push((file, *span));
                     match self.import(file, path, loader, report) {
-                        Ok(used) if module.imports.contains(&used) => {}
-                        Ok(used) => module.imports.push(used),
+                        Ok(used) if module.imported_files().contains(&used) => {}
+                        Ok(used) => module.imports.push((used, *span)),
                         Err(error) => {
                             report.add(*error);
                             module.is_incomplete = true;
@@ -131,7 +138,7 @@ impl Modules {
                 _ => {}
             }
         }
-        module.is_incomplete |= module.imports.iter().any(|&used| self.module(used).is_incomplete);
+        module.is_incomplete |= module.imports.iter().any(|&(used, _)| self.module(used).is_incomplete);
         self.modules[file as usize] = Module { statements: parsed.statements, ..module };
         file
     }

@@ -10,7 +10,7 @@ use super::Context;
 use super::failure::{self, Failure};
 use crate::automata::Function;
 use crate::budget::Budget;
-use crate::check::{self, Checked, Loader};
+use crate::check::{self, Checked, Links, Loader};
 use crate::diagnostic::{Diagnostic, Severity, SourceFile, Sources, Span};
 use crate::letters::LetterSet;
 use crate::program::Program;
@@ -50,12 +50,18 @@ pub enum Origin {
 pub struct Loaded {
     pub program: Program,
     pub sources: Sources,
+    links: Links,
 }
 
 impl Loaded {
     /// What messages call the program.
     pub fn name(&self) -> &str {
         &self.sources.file(0).name
+    }
+
+    /// The program as one text, with its alphabet and all that it takes from other files.
+    pub fn standalone(&self) -> String {
+        self.links.standalone(&self.sources, self.program.alphabet.as_ref())
     }
 
     pub fn lower(&self, budget: &Budget) -> Result<Function, Failure> {
@@ -103,7 +109,7 @@ impl Context {
     }
 
     fn accept(&self, checked: Checked, flag: Option<&LetterSet>) -> Result<Loaded, Failure> {
-        let Checked { sources, program, declared_alphabet, diagnostics } = checked;
+        let Checked { sources, links, program, declared_alphabet, diagnostics } = checked;
         diagnostics.iter().for_each(|diagnostic| self.show(diagnostic, &sources));
         if let Some(declared) = declared_alphabet.filter(|declared| flag.is_some_and(|flag| flag != declared))
         {
@@ -111,7 +117,7 @@ impl Context {
             return Err(Failure::error(format!("--alphabet differs from the alphabet {declared} of {name}")));
         }
         let code = if diagnostics.iter().all(Diagnostic::is_limit) { failure::LIMIT } else { failure::ERROR };
-        Ok(Loaded { program: program.ok_or(Failure::Silent(code))?, sources })
+        Ok(Loaded { program: program.ok_or(Failure::Silent(code))?, sources, links })
     }
 }
 

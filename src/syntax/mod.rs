@@ -2,6 +2,7 @@
 
 pub mod ast;
 mod builder;
+mod format;
 mod lexer;
 mod literal;
 
@@ -12,6 +13,7 @@ lalrpop_util::lalrpop_mod!(
     "/nest.rs"
 );
 
+pub use format::format;
 pub use literal::{quote_class, quote_letters, quote_word};
 
 use crate::diagnostic::{Code, Diagnostic, Span};

@@ -1,6 +1,7 @@
 //! What the unit tests share.
 
 pub mod cases;
+pub mod mutate;
 pub mod random;
 
 use std::time::Duration;
