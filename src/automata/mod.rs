@@ -8,12 +8,14 @@ mod marked;
 mod rational;
 mod reduce;
 mod regex;
+mod two_sided;
 
 pub use alphabet::Alphabet;
 pub use automaton::{Automaton, Edge, State, Symbol, support};
 pub use determinize::Test;
 pub use marked::{Anchor, Marked, Var};
 pub use regex::regex_letter_sets;
+pub use two_sided::{Action, Move, Table, TwoSided, orbit};
 
 /// A function from words to numbers. The automaton is trim, and its symbols are the alphabet's classes.
 #[derive(Clone, Debug)]
