@@ -78,6 +78,7 @@ impl Lowering<'_> {
             }
             AmountKind::Block(body) => closed(self.block(body)?),
             AmountKind::Automaton(literal) => closed(self.literal(literal)),
+            AmountKind::Transducer(transducer) => closed(self.transducer(transducer)?),
             AmountKind::Call(_, body) => self.amount(body),
         }
     }

@@ -10,8 +10,10 @@ mod factors;
 mod flatten;
 #[cfg(test)]
 mod tests;
+mod transducer;
 
 pub use flatten::{Emit, Loop, flatten};
+pub use transducer::{FailedRun, failed_runs};
 
 use self::factors::Factored;
 use crate::automata::{Alphabet, Anchor, Automaton, Function, Marked, Symbol, regex_letter_sets};
@@ -134,6 +136,7 @@ fn classes_of(program: &Program, budget: &Budget) -> Bounded<Alphabet> {
             Node::Amount(amount) => match &*amount.kind {
                 AmountKind::Word(word) => sets.extend(word.chars().map(LetterSet::single)),
                 AmountKind::Regex(regex) => regex_letter_sets(&regex.hir, &mut sets),
+                AmountKind::Transducer(transducer) => sets.extend(transducer.letter_sets().cloned()),
                 AmountKind::Automaton(literal) => {
                     sets.extend(literal.transitions.iter().map(|t| t.letters.clone()))
                 }

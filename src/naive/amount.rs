@@ -90,6 +90,7 @@ impl Evaluator<'_> {
                 total
             }
             AmountKind::Automaton(automaton) => self.paths(automaton, start, end)?,
+            AmountKind::Transducer(transducer) => self.transducer(transducer, (start, end), &[])?,
             AmountKind::Call(call, body) if call.arguments.is_empty() => self.series(body, start, end)?,
             AmountKind::Call(_, body) => self.amount(body, frame)?,
         })

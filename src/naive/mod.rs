@@ -9,6 +9,7 @@ mod condition;
 mod regex;
 #[cfg(test)]
 mod tests;
+mod transducer;
 
 use std::time::Duration;
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use dashu_int::UBig;
 use regex_syntax::hir::Hir;
 
-use super::{Call, Point, Range, Statement};
+use super::{Call, Point, Range, Statement, Transducer};
 use crate::diagnostic::Span;
 use crate::letters::LetterSet;
 
@@ -36,6 +36,7 @@ pub enum AmountKind {
     /// Statements that name no outer index.
     Block(Vec<Statement>),
     Automaton(AutomatonLiteral),
+    Transducer(Arc<Transducer>),
     Call(Call, Amount),
 }
 

@@ -9,6 +9,7 @@ mod condition;
 mod position;
 mod shape;
 mod substitute;
+mod transducer;
 mod visit;
 
 use std::sync::Arc;
@@ -17,6 +18,7 @@ pub use amount::{Amount, AmountKind, AutomatonLiteral, Regex, Transition};
 pub use condition::{Comparison, Condition, ConditionKind, Quantifier};
 pub use position::{Base, Index, Point, Range};
 pub use shape::Shape;
+pub use transducer::{Cell, Direction, Label, Output, Step, Transducer};
 pub use visit::Node;
 
 use crate::diagnostic::Span;

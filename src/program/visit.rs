@@ -92,6 +92,7 @@ impl<'a> Node<'a> {
                 | AmountKind::On(body, _)
                 | AmountKind::Call(_, body) => vec![Node::Amount(body)],
                 AmountKind::Block(body) => statements(body).collect(),
+                AmountKind::Transducer(transducer) => transducer.emitted().map(Node::Amount).collect(),
                 _ => Vec::new(),
             },
         }
