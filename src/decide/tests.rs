@@ -1,1 +1,188 @@
+use std::time::Instant;
 
+use dashu_int::UBig;
+use dashu_ratio::RBig;
+use itertools::Itertools;
+
+use super::component::{Loops, judge};
+use super::*;
+use crate::automata::{Function, Symbol};
+use crate::budget::{Limits, Stop};
+use crate::engine::Stream;
+use crate::hash::Map;
+use crate::linear::{Representation, Vector};
+use crate::testing::random::Random;
+use crate::testing::{budget, cases, function, program};
+use crate::{lower, naive};
+
+/// By the engine, which shares no code with the decision.
+fn run(function: &Function, word: impl IntoIterator<Item = Symbol>) -> UBig {
+    let mut stream = Stream::new(function, None);
+    stream.feed(&function.alphabet.spell(&word.into_iter().collect_vec())).unwrap();
+    stream.finish()
+}
+
+fn check_witness(function: &Function, witness: &Witness) {
+    let [left, right] = &witness.sides;
+    assert!([&left.x, &left.y, &right.x, &right.y].into_iter().flatten().all(|&count| count >= 3));
+    assert!((0..witness.pattern.pumps.len()).all(|i| left.x[i] + left.y[i] == right.x[i] + right.y[i]));
+    assert_eq!([0, 1].map(|side| run(function, witness.word(side))), witness.values);
+    for multiple in [1, 6] {
+        let larger = Witness { omega: multiple * witness.omega, ..witness.clone() };
+        assert_ne!(run(function, larger.word(0)), run(function, larger.word(1)), "{larger:?}");
+    }
+}
+
+/// That the graph's components are good, and that it gives the values along at most one path.
+fn check_graph(function: &Function, graph: &Graph) {
+    let components = graph.components();
+    for number in components.cyclic() {
+        assert!(matches!(judge(&graph.inside(components.members(number)), &budget()), Ok(Loops::Good)));
+    }
+    let mut rng = fastrand::Rng::with_seed(0);
+    for length in 0..20 {
+        let word = (0..length).map(|_| rng.u32(function.alphabet.symbols())).collect_vec();
+        let mut paths: Vec<(Vertex, Vector)> = graph.vertices().zip(graph.initial.clone()).collect();
+        paths.retain(|(_, vector)| !vector.is_zero());
+        for &symbol in &word {
+            let steps = |(vertex, vector): (Vertex, Vector)| {
+                let edges = graph.edges[vertex as usize].iter().filter(move |edge| edge.symbol == symbol);
+                edges.map(move |edge| (edge.target, vector.times(&edge.matrix)))
+            };
+            paths = paths.into_iter().flat_map(steps).collect();
+        }
+        paths.retain(|&(vertex, _)| !graph.finals[vertex as usize].is_zero());
+        let value = paths.iter().at_most_one().expect("the graph is unambiguous");
+        let value = value.map_or(RBig::ZERO, |(vertex, vector)| vector.dot(&graph.finals[*vertex as usize]));
+        assert_eq!(value, function.automaton.value(word).into());
+    }
+}
+
+fn checked_analysis(function: &Function, budget: &Budget) -> Bounded<Analysis> {
+    let analysis = analyze(function, budget)?;
+    match &analysis {
+        Analysis::Blind { .. } => {}
+        Analysis::NotBlind { witness, .. } => check_witness(function, witness),
+        Analysis::Exponential(doubling) => {
+            assert!((0..8).all(|n| run(function, doubling.word(n)) >= UBig::ONE << n));
+        }
+    }
+    Ok(analysis)
+}
+
+/// The verdict of the refinement alone, with no shortcut and no search.
+fn checked_refinement(function: &Function, budget: &Budget) -> Bounded<bool> {
+    let series = Representation::of(&function.automaton, function.alphabet.len(), budget)?.minimal(budget)?;
+    let verdict = refine(&series, budget)?;
+    match &verdict {
+        Verdict::Blind(graph) => check_graph(function, graph),
+        Verdict::NotBlind(pattern) => {
+            check_witness(function, &Witness::new(&function.automaton, &series, pattern.clone(), budget)?);
+        }
+    }
+    Ok(matches!(verdict, Verdict::Blind(_)))
+}
+
+/// The degree, and whether the function is blind.
+fn classify(source: &str) -> (Option<usize>, bool) {
+    let analysis =
+        checked_analysis(&function(source), &budget()).unwrap_or_else(|stop| panic!("{source}\n{stop}"));
+    (analysis.degree(), analysis.is_blind())
+}
+
+#[test]
+fn every_case_has_its_degree_and_verdict() {
+    for case in cases::all() {
+        assert_eq!(classify(&case.source), (case.degree, case.blind), "{}", case.name);
+    }
+}
+
+#[test]
+fn the_refinement_needs_no_search() {
+    for case in cases::rewrites().into_iter().chain(cases::corpus()).filter(|case| case.degree.is_some()) {
+        assert_eq!(checked_refinement(&function(&case.source), &budget()), Ok(case.blind), "{}", case.name);
+    }
+}
+
+#[test]
+fn disguised_products_are_blind_until_a_before_b_is_added() {
+    for seed in 0..120 {
+        let mut random = Random::new(seed, 1 + seed as usize % 2);
+        let body = random.disguised();
+        assert!(classify(&random.declared(&body)).1, "{body}");
+        let ordered =
+            format!("{body} for i {{ for j in i.. {{ if w[i] == 'a' && w[j] == 'b' {{ emit 1; }} }} }}");
+        assert!(!classify(&random.declared(&ordered)).1, "{body}");
+    }
+}
+
+#[test]
+fn over_one_letter_polynomial_growth_is_blind() {
+    for seed in 0..200 {
+        let source = Random::over("a", seed, 2).program();
+        let (degree, blind) = classify(&source);
+        assert_eq!(blind, degree.is_some(), "{source}");
+        assert!(!blind || checked_refinement(&function(&source), &budget()).unwrap(), "{source}");
+    }
+}
+
+#[test]
+fn k_powers_has_degree_k_and_is_not_blind() {
+    for k in 2..=6 {
+        let source = format!(r#"alphabet "ab"; emit re"(.*b)?" . (re"a+" * len ^ {k}) . re"(b.*)?";"#);
+        assert_eq!(classify(&source), (Some(k), false));
+        assert_eq!(checked_refinement(&function(&source), &budget()), Ok(false));
+    }
+}
+
+/// Checks the lowering, the analysis and the refinement of one random program against each other.
+fn survey_one(seed: u64, size: usize) -> Result<&'static str, Stop> {
+    let mut random = Random::new(seed, size);
+    let program = program(&random.program());
+    let budget = Budget::new(Limits::default());
+    let function = lower::lower(&program, &budget)?;
+    let analysis = checked_analysis(&function, &budget)?;
+    for longest in [2, 4, 6, 8] {
+        let word = random.word(longest).chars().collect_vec();
+        let symbols = word.iter().map(|&letter| function.alphabet.classify(letter).unwrap());
+        assert_eq!(function.automaton.value(symbols), naive::evaluate(&program, &word));
+    }
+    if analysis.degree().is_some() {
+        match checked_refinement(&function, &Budget::new(Limits::default())) {
+            Err(Stop::Exhausted { .. }) => return Ok("decided, but not by the refinement alone"),
+            verdict => assert_eq!(verdict?, analysis.is_blind()),
+        }
+    }
+    Ok(analysis.class())
+}
+
+#[test]
+fn random_programs_get_checked_answers() {
+    for seed in 0..200 {
+        survey_one(seed, 2).unwrap_or_else(|stop| panic!("seed {seed}: {stop}"));
+    }
+}
+
+/// `SEEDS=0..20000 cargo test --release --lib survey -- --ignored --nocapture`
+#[test]
+#[ignore = "takes minutes"]
+fn survey() {
+    let seeds = std::env::var("SEEDS").unwrap_or("0..20000".into());
+    let (first, end) = seeds.split("..").map(|seed| seed.parse().unwrap()).collect_tuple().unwrap();
+    let mut outcomes: Map<String, usize> = Map::default();
+    for seed in first..end {
+        let started = Instant::now();
+        let outcome = match std::panic::catch_unwind(|| survey_one(seed, 3)) {
+            Ok(Ok(class)) => class.to_owned(),
+            Ok(Err(stop @ Stop::Exhausted { .. })) => stop.to_string(),
+            Ok(Err(fault)) => format!("wrong: {fault}"),
+            Err(_) => "wrong: panic".to_owned(),
+        };
+        if outcome.contains(' ') || started.elapsed().as_secs() >= 2 {
+            println!("seed {seed}, {:.1?}: {outcome}\n{}", started.elapsed(), Random::new(seed, 3).program());
+        }
+        *outcomes.entry(outcome).or_default() += 1;
+    }
+    println!("{outcomes:#?}");
+    assert!(!outcomes.keys().any(|outcome| outcome.starts_with("wrong")));
+}

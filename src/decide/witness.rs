@@ -41,7 +41,7 @@ impl Witness {
         let omega = least_omega(period, |omega| pumper.differs(&context, &pattern, omega as u128, &sides))?;
         let [alpha, beta] = context;
         let mut witness = Witness { alpha, pattern, beta, omega, moved, sides, values: Default::default() };
-        witness.values = [witness.evaluate(0, automaton, budget)?, witness.evaluate(1, automaton, budget)?];
+        witness.values = witness.values_of(automaton, budget)?;
         if witness.values[0] == witness.values[1] {
             return Err(Stop::Internal("the two words of the witness have one value".into()));
         }
@@ -76,6 +76,11 @@ impl Witness {
     pub fn word(&self, side: usize) -> impl Iterator<Item = Symbol> {
         let runs = self.parts(side).into_iter().flat_map(|(runs, times)| std::iter::repeat_n(runs, times));
         runs.flatten().flat_map(|(word, times)| std::iter::repeat_n(word, times)).flatten().copied()
+    }
+
+    /// What an automaton makes of the two words.
+    pub fn values_of(&self, automaton: &Automaton, budget: &Budget) -> Bounded<[UBig; 2]> {
+        Ok([self.evaluate(0, automaton, budget)?, self.evaluate(1, automaton, budget)?])
     }
 
     fn evaluate(&self, side: usize, automaton: &Automaton, budget: &Budget) -> Bounded<UBig> {
@@ -115,10 +120,11 @@ type Move = (usize, [Exponents; 2], [Vec<Symbol>; 2]);
 /// and suffix that show it. The change is a polynomial in the exponents, so few of them miss it.
 fn least_move(pattern: &Pattern, omega: u128, pumper: &mut Pumper) -> Bounded<Move> {
     let mut rng = fastrand::Rng::with_seed(0);
-    for spread in 0..64 {
+    for attempt in 0..128 {
         for moved in 0..pattern.pumps.len() {
-            let mut draw = || pattern.pumps.iter().map(|_| 3 + rng.usize(..=spread)).collect();
-            let base = Exponents { x: draw(), y: draw() };
+            let mut draw =
+                |least: usize| pattern.pumps.iter().map(|_| least + rng.usize(..=attempt / 2)).collect();
+            let base = Exponents { x: draw(3 + attempt % 2), y: draw(3) };
             let mut sides = [base.clone(), base];
             sides[0].x[moved] += 1;
             sides[1].y[moved] += 1;
