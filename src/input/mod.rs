@@ -19,7 +19,7 @@ use encoding_rs::Encoding;
 
 use crate::engine::Spelling;
 use crate::letters::LetterSet;
-pub use error::{Error, Warning};
+pub use error::{Error, Fault, Place, Warning};
 pub use pipeline::Pipeline;
 use place::{Cursor, Extent};
 use reader::{Block, Reader};
