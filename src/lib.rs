@@ -17,6 +17,8 @@ mod check;
 mod automata;
 mod lower;
 
+mod lint;
+
 mod marble;
 
 mod linear;

@@ -26,6 +26,7 @@ impl Expander<'_> {
                     let (source, target, letters) = (state(source), state(target), expander.label(label)?);
                     automaton.transitions.push(Transition { source, target, letters, weight });
                 }
+                EntryKind::Step(_) => unreachable!("the grammar has steps only in transducers"),
             }
             Ok(())
         })?;
@@ -38,7 +39,7 @@ impl Expander<'_> {
         self.as_number(&value)
     }
 
-    fn label(&mut self, label: &Expr) -> Checking<LetterSet> {
+    pub(super) fn label(&mut self, label: &Expr) -> Checking<LetterSet> {
         let value = self.value(label)?;
         if value.word().is_some() && value.letter().is_none() {
             let help = "a transition reads one letter; for a choice of letters, write re\"[ab]\"";

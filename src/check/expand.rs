@@ -185,6 +185,7 @@ impl Expander<'_> {
             }
             ExprKind::Block(block) => self.block_series(block),
             ExprKind::Automaton(entries) => self.automaton(entries, span),
+            ExprKind::Transducer(entries) => self.transducer(entries, span),
             ExprKind::Error => Err(Reported),
         }
     }

@@ -4,7 +4,14 @@ use crate::diagnostic::SourceFile;
 
 pub const PRELUDE: &str = "prelude";
 
-pub const MODULES: &[(&str, &str)] = &[(PRELUDE, include_str!("../../std/prelude.nest"))];
+pub const MODULES: &[(&str, &str)] = &[
+    (PRELUDE, include_str!("../../std/prelude.nest")),
+    ("words", include_str!("../../std/words.nest")),
+    ("text", include_str!("../../std/text.nest")),
+    ("dna", include_str!("../../std/dna.nest")),
+    ("numbers", include_str!("../../std/numbers.nest")),
+    ("paper", include_str!("../../std/paper.nest")),
+];
 
 pub fn source(module: &str) -> Option<SourceFile> {
     let (_, text) = MODULES.iter().find(|(name, _)| *name == module)?;

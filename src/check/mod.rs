@@ -18,6 +18,7 @@ mod standalone;
 mod statement;
 #[cfg(test)]
 mod tests;
+mod transducer;
 mod value;
 
 pub use modules::{Loader, NoFiles};

@@ -32,6 +32,7 @@ pub(super) fn resolve(modules: &Modules, report: &mut Report) -> Names {
         locals: Vec::new(),
         blind: None,
         in_loop: false,
+        misplaced_item: false,
     };
     for statement in &modules.module(0).statements {
         match &statement.kind {
@@ -67,6 +68,8 @@ struct Resolver<'a> {
     /// The head of the innermost blind loop, and how many locals lie outside it.
     blind: Option<(Span, usize)>,
     in_loop: bool,
+    /// An item has stood in a block, so an unknown name may be its echo.
+    misplaced_item: bool,
 }
 
 impl<'a> Resolver<'a> {
@@ -194,6 +197,7 @@ impl<'a> Resolver<'a> {
                     .because("`alphabet`, `use` and `def` belong to the whole file")
                     .help("move it out; a definition can take indices as arguments: `def f(p) = …;`");
                 self.report.add(error);
+                self.misplaced_item = true;
             }
             StatementKind::Break | StatementKind::Continue | StatementKind::Error => {}
         }
@@ -226,13 +230,8 @@ impl<'a> Resolver<'a> {
             }
             ExprKind::Quantified { binder, body, .. } => self.bound(binder, |resolver| resolver.expr(body)),
             ExprKind::Block(block) => self.block(block, false),
-            ExprKind::Automaton(entries) => {
-                for entry in entries {
-                    if let EntryKind::Transition { label, .. } = &entry.kind {
-                        self.expr(label);
-                    }
-                    entry.weight.iter().for_each(|weight| self.expr(weight));
-                }
+            ExprKind::Automaton(entries) | ExprKind::Transducer(entries) => {
+                entries.iter().flat_map(Entry::expressions).for_each(|expr| self.expr(expr));
             }
             ExprKind::Number(_)
             | ExprKind::Word(_)
@@ -277,7 +276,7 @@ impl<'a> Resolver<'a> {
             [] if &*name.text == "alphabet" => {
                 self.report.extend(argument_count(name, call, given, 0, Span::NOWHERE));
             }
-            [] if self.modules.module(name.span.file).is_incomplete => {}
+            [] if self.misplaced_item || self.modules.module(name.span.file).is_incomplete => {}
             [] => drop(self.report.add(self.unknown(name))),
         }
     }

@@ -6,7 +6,8 @@ use std::time::Duration;
 
 use clap::{ColorChoice, ValueEnum};
 
-use super::{Failure, report};
+use super::failure::{ERROR, Failure, LIMIT};
+use super::report;
 use crate::budget::{Budget, Limits};
 use crate::diagnostic::{Diagnostic, Severity, Sources, Style};
 
@@ -82,17 +83,38 @@ impl Context {
         report(diagnostic.render(sources, self.style()));
     }
 
+    /// Shows the errors of a program, and gives the failure that they amount to.
+    pub fn refuse(&self, errors: &[Diagnostic], sources: &Sources) -> Failure {
+        errors.iter().for_each(|error| self.show(error, sources));
+        if let Some(code) = errors.first().and_then(|error| error.code)
+            && self.message_format == MessageFormat::Human
+        {
+            report(format_args!("For an example, run `nestc explain {}`.\n", code.name()));
+        }
+        Failure::Silent(if errors.iter().all(Diagnostic::is_limit) { LIMIT } else { ERROR })
+    }
+
+    /// Does the same to several files, whether or not some fail. An error outranks a limit, and both outrank a no.
+    pub fn for_each<T>(
+        &self,
+        items: impl IntoIterator<Item = T>,
+        action: impl FnMut(T) -> Result<(), Failure>,
+    ) -> Result<ExitCode, Failure> {
+        let codes = items.into_iter().map(action).filter_map(Result::err).map(|failure| self.fail(failure));
+        Ok(codes.max_by_key(|&code| (code == ERROR, code)).map_or(ExitCode::SUCCESS, ExitCode::from))
+    }
+
     /// A warning that has no place in the source.
     pub fn warn(&self, message: impl Into<String>) {
         self.show(&Diagnostic::plain(Severity::Warning, message), &Sources::default());
     }
 
     /// Tells of the failure, and gives its exit code.
-    pub fn fail(&self, failure: Failure) -> ExitCode {
+    pub fn fail(&self, failure: Failure) -> u8 {
         if let Failure::Error(message) | Failure::Limit(message) = &failure {
             self.show(&Diagnostic::plain(Severity::Error, message), &Sources::default());
         }
-        ExitCode::from(failure.exit_code())
+        failure.exit_code()
     }
 }
 

@@ -1,20 +1,19 @@
-//! Reading programs from files, standard input and the command line.
+//! Programs from files, standard input and the command line.
 
-use std::fs::{self, File};
-use std::io::{self, Read};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use encoding_rs::{Encoding, UTF_8};
-
-use super::Context;
-use super::failure::{self, Failure};
+pub use super::source::is_standard_input;
+use super::source::{self, Disk};
+use super::{Context, Failure};
 use crate::automata::Function;
+use crate::bimachine::{self, Bimachine};
 use crate::budget::Budget;
-use crate::check::{self, Checked, Links, Loader};
+use crate::check::{self, Checked, Links};
 use crate::diagnostic::{Diagnostic, Severity, SourceFile, Sources, Span};
 use crate::letters::LetterSet;
+use crate::lint::{self, Effort};
 use crate::program::Program;
-use crate::syntax::{self, MAX_SOURCE_BYTES};
+use crate::syntax;
 
 /// One program, for a command whose only positional argument it is.
 #[derive(clap::Args)]
@@ -47,10 +46,31 @@ pub enum Origin {
     Expression(String),
 }
 
+impl Origin {
+    pub fn read(&self) -> Result<SourceFile, Failure> {
+        match self {
+            Origin::File(path) => Ok(source::read(path)?.file),
+            Origin::Expression(series) => {
+                let mut file = SourceFile::new("<expression>", series);
+                file.text = syntax::series_as_program(&file.text);
+                Ok(file)
+            }
+        }
+    }
+}
+
 pub struct Loaded {
+    /// A bimachine is the program `emit automaton { … };`.
     pub program: Program,
     pub sources: Sources,
-    links: Links,
+    /// The machine, if the program was given as one.
+    pub bimachine: Option<Bimachine>,
+    basis: Basis,
+}
+
+enum Basis {
+    Source(Box<Links>),
+    Machine(Function),
 }
 
 impl Loaded {
@@ -61,11 +81,19 @@ impl Loaded {
 
     /// The program as one text, with its alphabet and all that it takes from other files.
     pub fn standalone(&self) -> String {
-        self.links.standalone(&self.sources, self.program.alphabet.as_ref())
+        match &self.basis {
+            Basis::Source(links) => links.standalone(&self.sources, self.program.alphabet.as_ref()),
+            Basis::Machine(function) => {
+                syntax::automaton_program(&self.program.letters(), &bimachine::literal_of(function))
+            }
+        }
     }
 
     pub fn lower(&self, budget: &Budget) -> Result<Function, Failure> {
-        Ok(crate::lower::lower(&self.program, budget)?)
+        match &self.basis {
+            Basis::Source(_) => Ok(crate::lower::lower(&self.program, budget)?),
+            Basis::Machine(function) => Ok(function.clone()),
+        }
     }
 
     /// A note that points at the source, rendered for standard error.
@@ -76,11 +104,44 @@ impl Loaded {
     }
 }
 
+/// A program of which nothing has been said yet, since it may have to be checked again over another alphabet.
+enum Draft {
+    Source(Checked),
+    Machine(Loaded),
+}
+
+impl Draft {
+    fn file(&self) -> &SourceFile {
+        let (Draft::Source(Checked { sources, .. }) | Draft::Machine(Loaded { sources, .. })) = self;
+        sources.file(0)
+    }
+
+    fn declared_alphabet(&self) -> Option<&LetterSet> {
+        match self {
+            Draft::Source(checked) => checked.declared_alphabet.as_ref(),
+            Draft::Machine(loaded) => loaded.program.alphabet.as_ref(),
+        }
+    }
+
+    fn has(&self, alphabet: &LetterSet) -> String {
+        format!("{} has {}", self.file().name, syntax::quote_letters(alphabet))
+    }
+}
+
 impl Context {
     /// Reads and checks a program, and shows its errors or warnings. `alphabet` is the flag's value.
     pub fn load(&self, origin: &Origin, alphabet: Option<&str>) -> Result<Loaded, Failure> {
-        let alphabet = alphabet_flag(alphabet)?;
-        self.accept(check::check(origin.read()?, alphabet.as_ref(), &Disk), alphabet.as_ref())
+        self.load_with(origin, alphabet, Effort::Quick)
+    }
+
+    pub fn load_with(
+        &self,
+        origin: &Origin,
+        alphabet: Option<&str>,
+        effort: Effort,
+    ) -> Result<Loaded, Failure> {
+        let flag = alphabet_flag(alphabet)?;
+        self.accept(self.draft(origin.read()?, flag.as_ref())?, flag.as_ref(), effort)
     }
 
     /// Two programs over one alphabet: a program that declares none takes the other's.
@@ -89,35 +150,56 @@ impl Context {
             return Err(Failure::error("only one of the programs can come from standard input"));
         }
         let flag = alphabet_flag(alphabet)?;
-        let (first_source, second_source) = (origins[0].read()?, origins[1].read()?);
-        let mut first = check::check(first_source.clone(), flag.as_ref(), &Disk);
-        let second = check::check(second_source, first.declared_alphabet.as_ref().or(flag.as_ref()), &Disk);
-        match (&first.declared_alphabet, &second.declared_alphabet) {
-            (None, Some(alphabet)) => first = check::check(first_source, Some(alphabet), &Disk),
+        let mut first = self.draft(origins[0].read()?, flag.as_ref())?;
+        let second = self.draft(origins[1].read()?, first.declared_alphabet().or(flag.as_ref()))?;
+        match (first.declared_alphabet(), second.declared_alphabet()) {
+            (None, Some(alphabet)) => first = self.draft(first.file().clone(), Some(alphabet))?,
             (Some(left), Some(right)) if left != right => {
-                let [left, right] = [(&first, left), (&second, right)].map(|(checked, letters)| {
-                    format!("{} has {}", checked.sources.file(0).name, syntax::quote_letters(letters))
-                });
+                let (left, right) = (first.has(left), second.has(right));
                 return Err(Failure::error(format!(
                     "the programs have different alphabets: {left}, and {right}"
                 )));
             }
             _ => {}
         }
-        let (first, second) = (self.accept(first, flag.as_ref()), self.accept(second, flag.as_ref()));
+        let [first, second] = [first, second].map(|draft| self.accept(draft, flag.as_ref(), Effort::Quick));
         Ok([first?, second?])
     }
 
-    fn accept(&self, checked: Checked, flag: Option<&LetterSet>) -> Result<Loaded, Failure> {
-        let Checked { sources, links, program, declared_alphabet, diagnostics } = checked;
-        diagnostics.iter().for_each(|diagnostic| self.show(diagnostic, &sources));
-        if let Some(declared) = declared_alphabet.filter(|declared| flag.is_some_and(|flag| flag != declared))
-        {
-            let (name, declared) = (&sources.file(0).name, syntax::quote_letters(&declared));
-            return Err(Failure::error(format!("--alphabet differs from the alphabet {declared} of {name}")));
+    fn draft(&self, file: SourceFile, default_alphabet: Option<&LetterSet>) -> Result<Draft, Failure> {
+        if !source::is_bimachine(&file) {
+            return Ok(Draft::Source(check::check(file, default_alphabet, &Disk)));
         }
-        let code = if diagnostics.iter().all(Diagnostic::is_limit) { failure::LIMIT } else { failure::ERROR };
-        Ok(Loaded { program: program.ok_or(Failure::Silent(code))?, sources, links })
+        let budget = self.budget();
+        let machine = bimachine::read(&file.text, &budget)?;
+        let machine = machine.map_err(|malformed| Failure::error(format!("{}: {malformed}", file.name)))?;
+        let function = machine.lower(&budget)?;
+        Ok(Draft::Machine(Loaded {
+            program: bimachine::program_of(&function),
+            sources: SourceFile { text: String::new(), ..file }.into(),
+            bimachine: Some(machine),
+            basis: Basis::Machine(function),
+        }))
+    }
+
+    fn accept(&self, draft: Draft, flag: Option<&LetterSet>, effort: Effort) -> Result<Loaded, Failure> {
+        if let Some((declared, _)) =
+            draft.declared_alphabet().zip(flag).filter(|(declared, flag)| declared != flag)
+        {
+            return Err(Failure::error(format!(
+                "--alphabet differs from the program's: {}",
+                draft.has(declared)
+            )));
+        }
+        let Checked { sources, links, program, mut diagnostics, .. } = match draft {
+            Draft::Source(checked) => checked,
+            Draft::Machine(loaded) => return Ok(loaded),
+        };
+        let program = program.ok_or_else(|| self.refuse(&diagnostics, &sources))?;
+        diagnostics.extend(lint::lint(&program, effort));
+        diagnostics.sort_by_key(|warning| warning.span().start);
+        diagnostics.iter().for_each(|warning| self.show(warning, &sources));
+        Ok(Loaded { program, sources, bimachine: None, basis: Basis::Source(links.into()) })
     }
 }
 
@@ -125,63 +207,5 @@ fn alphabet_flag(letters: Option<&str>) -> Result<Option<LetterSet>, Failure> {
     match letters {
         Some("") => Err(Failure::error("--alphabet needs at least one letter")),
         _ => Ok(letters.map(|letters| letters.chars().collect())),
-    }
-}
-
-pub fn is_standard_input(path: &Path) -> bool {
-    path.as_os_str() == "-"
-}
-
-impl Origin {
-    pub fn read(&self) -> Result<SourceFile, Failure> {
-        match self {
-            Origin::Expression(series) => {
-                Ok(SourceFile::new("<expression>", &syntax::series_as_program(series)))
-            }
-            Origin::File(path) if is_standard_input(path) => read_text(io::stdin())
-                .map(|text| SourceFile::new("<stdin>", &text))
-                .map_err(|error| unreadable("<stdin>", &error)),
-            Origin::File(path) => {
-                read_file(path).map_err(|error| unreadable(&path.display().to_string(), &error))
-            }
-        }
-    }
-}
-
-fn unreadable(name: &str, error: &io::Error) -> Failure {
-    match error.kind() {
-        io::ErrorKind::FileTooLarge => Failure::Limit(format!("cannot read {name}: {error}")),
-        _ => Failure::file("read", name, error),
-    }
-}
-
-fn read_file(path: &Path) -> io::Result<SourceFile> {
-    let source = SourceFile::new(path.display().to_string(), &read_text(File::open(path)?)?);
-    Ok(SourceFile { path: fs::canonicalize(path).ok(), ..source })
-}
-
-/// UTF-8, or UTF-16 with a byte-order mark.
-fn read_text(reader: impl Read) -> io::Result<String> {
-    let mut bytes = Vec::new();
-    if reader.take(MAX_SOURCE_BYTES as u64 + 1).read_to_end(&mut bytes)? > MAX_SOURCE_BYTES {
-        let limit =
-            format!("it passes the limit of {} MB of source, which no flag raises", MAX_SOURCE_BYTES >> 20);
-        return Err(io::Error::new(io::ErrorKind::FileTooLarge, limit));
-    }
-    let (encoding, mark) = Encoding::for_bom(&bytes).unwrap_or((UTF_8, 0));
-    let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]);
-    text.map(String::from).ok_or_else(|| io::Error::other(format!("it is not {} text", encoding.name())))
-}
-
-/// Finds used files beside the file that names them, or in the current folder if it is not on disk.
-pub struct Disk;
-
-impl Loader for Disk {
-    fn load(&self, from: &SourceFile, path: &str) -> Result<SourceFile, String> {
-        let folder = from.path.as_ref().and(Path::new(&from.name).parent()).unwrap_or(Path::new(""));
-        let beside_target = from.path.as_deref().and_then(Path::parent).map(|folder| folder.join(path));
-        let mut candidates = [folder.join(path)].into_iter().chain(beside_target);
-        let path = candidates.find(|path| path.exists()).unwrap_or_else(|| folder.join(path));
-        read_file(&path).map_err(|error| failure::reason(&error))
     }
 }

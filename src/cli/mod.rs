@@ -1,19 +1,24 @@
 //! The `nestc` command.
 
 mod analyze;
+mod check;
 mod context;
 mod equiv;
+mod explain;
 mod failure;
+mod fmt;
 mod inspect;
 mod load;
 mod lower;
 mod optimize;
 mod output;
+mod repl;
 mod run;
+mod source;
 
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
 use context::Context;
 use failure::Failure;
@@ -29,6 +34,12 @@ const STACK_BYTES: usize = 512 << 20;
 /// A compiler for programs that count things in a word.
 #[derive(Parser)]
 #[command(name = "nestc", version, max_term_width = 100)]
+#[command(after_help = "Examples:
+  nestc optimize program.nest
+  nestc analyze -e 'count(\"a\" . 1 . \"b\")'
+  nestc run -e 'count(\"ana\")' --word banana
+
+Exit codes: 0 done, 1 the answer is no, 2 an error, 3 a limit was reached.")]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -50,6 +61,19 @@ enum Command {
     Lower(lower::Args),
     /// Show the objects of the paper's proof, for one program
     Inspect(inspect::Args),
+    /// Report a program's errors and warnings
+    Check(check::Args),
+    /// Lay out source files
+    Fmt(fmt::Args),
+    /// Explain an error or a warning, with examples
+    Explain(explain::Args),
+    /// Define series and try them, line by line
+    Repl(repl::Args),
+    /// Print a script that completes nestc's commands in a shell
+    #[command(after_help = "Examples:
+  nestc completions bash > ~/.local/share/bash-completion/completions/nestc
+  nestc completions fish > ~/.config/fish/completions/nestc.fish")]
+    Completions { shell: clap_complete::Shell },
 }
 
 pub fn main() -> ExitCode {
@@ -57,7 +81,7 @@ pub fn main() -> ExitCode {
     let work = move || {
         let outcome = execute(command, &context);
         clear_progress();
-        outcome.unwrap_or_else(|failure| context.fail(failure))
+        outcome.unwrap_or_else(|failure| context.fail(failure).into())
     };
     match std::thread::Builder::new().stack_size(STACK_BYTES).spawn(work) {
         Ok(worker) => worker.join().unwrap_or(ExitCode::from(failure::ERROR)),
@@ -76,5 +100,14 @@ fn execute(command: Command, context: &Context) -> Result<ExitCode, Failure> {
         Command::Run(args) => run::execute(args, context),
         Command::Lower(args) => lower::execute(args, context),
         Command::Inspect(args) => inspect::execute(args, context),
+        Command::Check(args) => check::execute(args, context),
+        Command::Fmt(args) => fmt::execute(args, context),
+        Command::Explain(args) => explain::execute(args),
+        Command::Repl(args) => repl::execute(args, context),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "nestc", &mut script);
+            print(String::from_utf8_lossy(&script)).map(|()| ExitCode::SUCCESS)
+        }
     }
 }

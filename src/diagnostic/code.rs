@@ -49,14 +49,23 @@ codes! {
     BadAlphabet = "E025",
     DivisionByZero = "E026",
     Limit = "E027",
+    Nondeterminism = "E028",
+    StepOnMark = "E029",
     UnusedIndex = "W001",
     UnusedDefinition = "W002",
     ForeignLetter = "W003",
     NeverHolds = "W004",
     TrueAtTheEdge = "W005",
+    FailedRun = "W006",
 }
 
 impl Code {
+    /// The code's section of the manual, from its title on.
+    pub fn explanation(self) -> &'static str {
+        let mut sections = include_str!("../../docs/errors.md").split("\n## ");
+        sections.find(|section| section.starts_with(self.name())).expect("each code has a section")
+    }
+
     pub fn severity(self) -> Severity {
         if self.name().starts_with('W') { Severity::Warning } else { Severity::Error }
     }

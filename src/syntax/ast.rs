@@ -8,7 +8,7 @@ use std::sync::Arc;
 use dashu_int::UBig;
 
 use crate::diagnostic::Span;
-use crate::program::{Comparison, Quantifier};
+use crate::program::{Comparison, Direction, Quantifier};
 
 #[derive(Clone, Debug)]
 pub struct Name {
@@ -120,6 +120,7 @@ pub enum ExprKind {
     },
     Block(Block),
     Automaton(Vec<Entry>),
+    Transducer(Vec<Entry>),
     /// A literal that could not be read, and has been reported.
     Error,
 }
@@ -149,7 +150,7 @@ pub enum Operator {
     On,
 }
 
-/// One line of an `automaton`.
+/// One line of an `automaton` or a `transducer`.
 #[derive(Debug)]
 pub struct Entry {
     pub kind: EntryKind,
@@ -162,4 +163,44 @@ pub enum EntryKind {
     Initial(Name),
     Final(Name),
     Transition { source: Name, target: Name, label: Expr },
+    Step(Box<Step>),
+}
+
+#[derive(Debug)]
+pub struct Step {
+    pub source: Name,
+    pub target: Name,
+    pub label: StepLabel,
+    /// True for `if pebble`, and false for `if !pebble`.
+    pub pebble: Option<bool>,
+    pub direction: Direction,
+    pub output: Option<StepOutput>,
+}
+
+#[derive(Debug)]
+pub enum StepLabel {
+    Start,
+    End,
+    Letters(Expr),
+}
+
+/// `emit f` or `call f`.
+#[derive(Debug)]
+pub struct StepOutput {
+    pub is_call: bool,
+    pub series: Expr,
+}
+
+impl Entry {
+    pub fn expressions(&self) -> impl Iterator<Item = &Expr> {
+        let (label, output) = match &self.kind {
+            EntryKind::Initial(_) | EntryKind::Final(_) => (None, None),
+            EntryKind::Transition { label, .. } => (Some(label), None),
+            EntryKind::Step(step) => {
+                let label = if let StepLabel::Letters(letters) = &step.label { Some(letters) } else { None };
+                (label, step.output.as_ref().map(|output| &output.series))
+            }
+        };
+        label.into_iter().chain(output).chain(&self.weight)
+    }
 }

@@ -8,7 +8,7 @@ use super::ast::{EntryKind, Expr, ExprKind, Name, Operator};
 use super::lexer::{Lexed, Token};
 use super::{MAX_ERRORS, literal};
 use crate::diagnostic::{Code, Diagnostic, Span};
-use crate::program::Comparison;
+use crate::program::{Comparison, Direction};
 
 #[derive(Debug)]
 pub struct TooManyErrors;
@@ -89,6 +89,15 @@ impl<'a> Builder<'a> {
     pub fn initial_or_final(&mut self, role: Name, state: Name) -> EntryKind {
         self.expect_keyword(&role, &["initial", "final"]);
         if &*role.text == "initial" { EntryKind::Initial(state) } else { EntryKind::Final(state) }
+    }
+
+    pub fn direction(&mut self, keyword: &Name) -> Direction {
+        self.expect_keyword(keyword, &["left", "right", "stay"]);
+        match &*keyword.text {
+            "left" => Direction::Left,
+            "right" => Direction::Right,
+            _ => Direction::Stay,
+        }
     }
 
     pub fn expect_keyword(&mut self, found: &Name, keywords: &[&str]) {
@@ -202,6 +211,7 @@ fn advice(token: Token, text: &str, expected: &[&str]) -> Option<String> {
         "return" | "print" | "yield" if at_statement => "`emit` adds an amount to the result",
         "while" | "loop" if at_statement => "the only loop is `for i in lo..hi { … }`",
         "import" | "include" if at_statement => "write `use std::words;` or `use \"file.nest\";`",
+        ";" if expected == ["name", "if"] => "a step says where the head moves: `left`, `right` or `stay`",
         "blind" if at_statement => "write `blind for i { … }`",
         _ if expected.contains(&"name")
             && !expected.contains(&"regex")

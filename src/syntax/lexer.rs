@@ -21,7 +21,7 @@ pub enum Token {
 
     // Keywords are read as names, and then told apart.
     Alphabet, Automaton, Blind, Break, Continue, Def, Else, Emit, Exists, False, For, Forall,
-    If, In, Matches, On, True, Use,
+    If, In, Matches, On, Transducer, True, Use,
 
     #[token("(")] OpenParenthesis,
     #[token(")")] CloseParenthesis,
@@ -54,6 +54,7 @@ pub enum Token {
     #[token("/")] Slash,
     #[token("%")] Percent,
     #[token("^")] Caret,
+    #[token("$")] Dollar,
 }
 
 type Lexer<'a> = logos::Lexer<'a, Token>;
@@ -217,11 +218,13 @@ fn mark_contextual_tokens(tokens: &mut [(Token, Span)], text: &str) {
     for at in 0..tokens.len() {
         let before = at.checked_sub(1).map(|at| tokens[at].0);
         let after = tokens.get(at + 1).map(|&(token, _)| token);
+        let opens_body = tokens.get(at + 2).is_some_and(|&(token, _)| token.starts_statement());
         let (token, span) = tokens[at];
         tokens[at].0 = match (token, &text[span.bytes()], before, after) {
             (Range | InclusiveRange, _, _, Some(OpenBrace | CloseBracket)) => OpenRange,
             (Name, "blind", _, Some(For)) => Blind,
-            (Name, "automaton", _, Some(OpenBrace)) => Automaton,
+            (Name, "automaton", _, Some(OpenBrace)) if !opens_body => Automaton,
+            (Name, "transducer", _, Some(OpenBrace)) if !opens_body => Transducer,
             (Name, "alphabet", None | Some(Semicolon | CloseBrace), _)
             | (Name, "alphabet", _, Some(Word | Regex)) => Alphabet,
             _ => token,

@@ -3,6 +3,7 @@
 pub mod ast;
 mod builder;
 mod format;
+mod fragment;
 mod lexer;
 mod literal;
 
@@ -14,11 +15,11 @@ lalrpop_util::lalrpop_mod!(
 );
 
 pub use format::format;
-pub use literal::{quote_class, quote_letters, quote_word};
+pub use fragment::*;
+pub use literal::{automaton_program, quote_class, quote_letters, quote_word};
 
 use crate::diagnostic::{Code, Diagnostic, Span};
 use builder::Builder;
-use lexer::Token;
 
 pub const MAX_SOURCE_BYTES: usize = 16 << 20;
 pub const MAX_NESTING: usize = 1000;
@@ -57,28 +58,4 @@ pub fn parse(text: &str, file: u32) -> Parsed {
     errors.dedup_by_key(|error| error.span());
     errors.truncate(MAX_ERRORS);
     Parsed { statements, errors, lost_text }
-}
-
-/// Makes a program of a series, which may follow `alphabet`, `use` and `def` items.
-/// Text that is already a program stays as it is.
-pub fn series_as_program(text: &str) -> String {
-    let tokens = lexer::lex(text, 0).tokens;
-    let mut rest = &tokens[..];
-    while let [(Token::Alphabet | Token::Use | Token::Def, _), ..] = rest {
-        let mut depth = 0;
-        let end = rest.iter().position(|&(token, _)| {
-            depth +=
-                i32::from(token.closer() == Some(Token::CloseBrace)) - i32::from(token == Token::CloseBrace);
-            token == Token::Semicolon && depth == 0
-        });
-        rest = end.map_or(&[], |end| &rest[end + 1..]);
-    }
-    match (rest.first(), rest.last()) {
-        (Some(&(first, start)), Some(&(last, end))) if !first.starts_statement() => {
-            let (start, end) = (start.start as usize, end.end as usize);
-            let semicolon = if last == Token::Semicolon { "" } else { ";" };
-            format!("{}emit {}{semicolon}{}\n", &text[..start], &text[start..end], &text[end..])
-        }
-        _ => format!("{text}\n"),
-    }
 }

@@ -2,10 +2,14 @@
 #![allow(dead_code)]
 
 mod analyze;
+mod check;
 mod equiv;
+mod fmt;
 mod inspect;
+mod limits;
 mod lower;
 mod optimize;
+mod repl;
 mod run;
 
 use std::io::Write;

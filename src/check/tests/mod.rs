@@ -1,3 +1,5 @@
+mod diagnostics;
+mod library;
 mod meaning;
 mod standalone;
 

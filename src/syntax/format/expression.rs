@@ -4,7 +4,7 @@ use pretty::DocAllocator;
 
 use super::INDENT;
 use super::cursor::{Doc, Printer};
-use crate::syntax::ast::{Entry, EntryKind, Expr, ExprKind, Link, Operator, Selection};
+use crate::syntax::ast::{Entry, EntryKind, Expr, ExprKind, Link, Operator, Selection, Step, StepLabel};
 use crate::syntax::lexer::Token;
 
 /// A long condition with at most so many operators gets a line for each. Other chains fill their lines.
@@ -30,7 +30,9 @@ impl<'a> Printer<'a> {
                     .group()
             }
             ExprKind::Block(block) => self.block(block, block.statements.len() == 1).group(),
-            ExprKind::Automaton(entries) => self.token() + self.space() + self.entries(entries).group(),
+            ExprKind::Automaton(entries) | ExprKind::Transducer(entries) => {
+                self.token() + self.space() + self.entries(entries).group()
+            }
             _ => self.token(),
         }
     }
@@ -91,6 +93,7 @@ impl<'a> Printer<'a> {
             EntryKind::Initial(_) => Err(true),
             EntryKind::Final(_) => Err(false),
             EntryKind::Transition { source, .. } => Ok(&source.text),
+            EntryKind::Step(step) => Ok(&step.source.text),
         };
         self.braces(entries, true, |printer, at, line| {
             if at > 0 && kin(at - 1) == kin(at) && !printer.starts_line() {
@@ -107,9 +110,29 @@ impl<'a> Printer<'a> {
             doc +=
                 self.space() + self.token() + self.space() + self.token() + self.space() + self.expr(label);
         }
+        if let EntryKind::Step(step) = &entry.kind {
+            doc += self.space() + self.token() + self.space() + self.token() + self.space() + self.step(step);
+        }
         if let Some(weight) = &entry.weight {
             doc += self.space() + self.token() + self.space() + self.expr(weight);
         }
         doc + self.token()
+    }
+
+    /// What follows `on`.
+    fn step(&mut self, step: &Step) -> Doc<'a> {
+        let mut doc = match &step.label {
+            StepLabel::Letters(letters) => self.expr(letters),
+            StepLabel::Start | StepLabel::End => self.token(),
+        };
+        if step.pebble.is_some() {
+            doc +=
+                self.space() + self.token() + self.space() + self.tokens_before(Token::Name) + self.token();
+        }
+        doc += self.space() + self.token();
+        if let Some(output) = &step.output {
+            doc += self.space() + self.token() + self.space() + self.expr(&output.series);
+        }
+        doc
     }
 }
