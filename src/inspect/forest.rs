@@ -99,6 +99,11 @@ impl Subject<'_> {
         forest.nodes.iter().map(|node| self.image(&word[node.span.clone()])).collect()
     }
 
+    /// The production on `k` nodes, which is that on their frontiers.
+    pub fn on_nodes(&self, forest: &Forest, word: &[u32], nodes: &[usize]) -> Bounded<UBig> {
+        self.on_sets(word, &nodes.iter().map(|&node| forest.frontier(node)).collect_vec())
+    }
+
     pub fn sums(&self, forest: &Forest, word: &[u32]) -> Bounded<Sums> {
         let _stage = self.budget.enter("adding up the productions");
         let mut owner = vec![0; word.len()];

@@ -2,6 +2,7 @@
 //!
 //! Nothing here takes part in a verdict or a rewrite.
 
+mod architecture;
 mod forest;
 mod lowest;
 mod notation;
@@ -10,6 +11,7 @@ mod production;
 #[cfg(test)]
 mod tests;
 
+pub use architecture::Factorized;
 pub use forest::{Forest, Sums};
 pub use permutability::Breach;
 pub use production::Multicontext;

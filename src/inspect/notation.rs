@@ -216,6 +216,23 @@ fn nested(mut spans: Vec<std::ops::Range<usize>>) -> Forest {
 }
 
 impl Forest {
+    /// A node is named by the positions below it, as in `4-9` or `5`.
+    pub fn name(&self, node: usize) -> String {
+        let span = &self.nodes[node].span;
+        if span.len() == 1 { span.end.to_string() } else { format!("{}-{}", span.start + 1, span.end) }
+    }
+
+    /// Names of nodes, with commas between them.
+    pub fn read_nodes(&self, text: &str) -> Typed<Vec<usize>> {
+        let find = |name: &str| {
+            let node = (0..self.nodes.len()).find(|&node| self.name(node) == name.trim());
+            node.ok_or_else(|| {
+                format!("the forest has no node {name:?}; a node is named by its positions, as in 4-9")
+            })
+        };
+        text.split(',').map(find).collect()
+    }
+
     /// The tree under `node`, in the form that [`Subject::read_forest`] reads.
     pub fn brackets(&self, node: usize, word: &[char]) -> String {
         let node = &self.nodes[node];

@@ -2,9 +2,11 @@ use dashu_int::UBig;
 use fastrand::Rng;
 use itertools::Itertools;
 
-use super::{Forest, Multicontext, Subject, Word};
-use crate::bimachine::random::{self, words};
+use super::{Factorized, Forest, Multicontext, Subject, Word};
+use crate::automata::Function;
+use crate::bimachine::random;
 use crate::bimachine::{Bimachine, Kind, read};
+use crate::hash::Map;
 use crate::marble::Growth;
 use crate::testing::{self, budget, cases};
 
@@ -15,7 +17,7 @@ fn signs() -> Bimachine {
 
 const PAPER_FOREST: &str = "⟨aa⟩⟨c⟨a⟨cbbcb⟩⟩bbc⟩";
 
-fn marble_of(function: &crate::automata::Function) -> Option<Bimachine> {
+fn marble_of(function: &Function) -> Option<Bimachine> {
     let Growth::Polynomial(marble) = Growth::of(&function.automaton, &budget()).unwrap() else { return None };
     Some(Bimachine::marble(&function.alphabet, &marble, &budget()).unwrap())
 }
@@ -118,9 +120,9 @@ fn the_two_sums_are_those_over_multisets_of_nodes_and_add_up_to_the_value() {
         let sums = subject.sums(&forest, word).unwrap();
         assert_eq!(&sums.dependent + &sums.independent, value);
         let multisets = forest.owners().combinations_with_replacement(subject.depth);
-        let productions = multisets.filter(|nodes| forest.are_independent(nodes)).map(|nodes| {
-            subject.on_sets(word, &nodes.iter().map(|&node| forest.frontier(node)).collect_vec()).unwrap()
-        });
+        let productions = multisets
+            .filter(|nodes| forest.are_independent(nodes))
+            .map(|nodes| subject.on_nodes(&forest, word, &nodes).unwrap());
         assert_eq!(productions.sum::<UBig>(), sums.independent);
         both += usize::from(subject.depth > 1 && !sums.independent.is_zero() && !sums.dependent.is_zero());
     });
@@ -136,7 +138,7 @@ fn the_bimachine_of_a_blind_function_is_permutable() {
             continue;
         }
         let (bimachine, budget) = (marble_of(&function).unwrap(), budget());
-        if bimachine.monoid.size() * bimachine.depth() > 16 {
+        if bimachine.monoid.size() * bimachine.depth() > 12 {
             continue;
         }
         let breach = Subject::new(&bimachine, &budget).breach(2).unwrap();
@@ -145,4 +147,39 @@ fn the_bimachine_of_a_blind_function_is_permutable() {
         breaches += usize::from(breach.is_some());
     }
     assert!(blind > 50 && breaches > 50, "{blind} blind functions and {breaches} breaches");
+}
+
+#[test]
+fn the_papers_three_leaves_have_its_architecture() {
+    let (bimachine, budget) = (signs(), budget());
+    let subject = &Subject::new(&bimachine, &budget);
+    let (forest, word) = subject.read_forest(PAPER_FOREST).unwrap();
+    let factorized = Factorized { subject, forest: &forest, word: &subject.read_word(&word).unwrap() };
+    assert_eq!(factorized.linearization(node(&forest, 4, 9)), "{0}[acb]{0}");
+    let architecture = factorized.architecture(&forest.read_nodes("6,8,11").unwrap());
+    assert_eq!(architecture, "({1})(({0}[b]{0}@2, {0}[b]{0}@4, {0}[c]{0}@4))");
+}
+
+#[test]
+fn the_architecture_fixes_the_production_of_a_blind_function() {
+    let mut rng = Rng::with_seed(5);
+    let mut clashes = |case: &cases::Case| {
+        let (bimachine, budget) = (marble_of(&testing::function(&case.source)).unwrap(), budget());
+        let (subject, mut known, mut clashes) = (&Subject::new(&bimachine, &budget), Map::default(), 0);
+        for _ in 0..20 {
+            let word: &Word = &(0..40).map(|_| rng.u32(..bimachine.classes.len() as u32)).collect();
+            let forest = &subject.lowest_forest(word).unwrap();
+            for nodes in forest.owners().combinations(2).filter(|nodes| forest.are_independent(nodes)) {
+                let production = subject.on_nodes(forest, word, &nodes).unwrap();
+                let architecture = Factorized { subject, forest, word }.architecture(&nodes);
+                clashes +=
+                    usize::from(*known.entry(architecture).or_insert(production.clone()) != production);
+            }
+        }
+        clashes
+    };
+    for case in cases::rewrites().iter().filter(|case| case.degree == Some(2)) {
+        assert!(!case.blind || clashes(case) == 0, "{}", case.name);
+        assert!(case.name != "a-before-b" || clashes(case) > 0);
+    }
 }

@@ -6,12 +6,12 @@ mod report;
 use std::fmt::from_fn;
 use std::process::ExitCode;
 
-use self::forest::ForestReport;
+use self::forest::{Chosen, ForestReport};
 use self::report::{MonoidReport, PermutabilityReport, ProductionReport, Report};
 use super::{Context, Failure, ProgramArgs, print};
 use crate::bimachine::{Bimachine, Kind};
 use crate::budget::{Budget, Stop};
-use crate::inspect::Subject;
+use crate::inspect::{Factorized, Subject};
 
 #[derive(clap::Args)]
 #[command(
@@ -22,7 +22,7 @@ Examples:
   nestc inspect monoid pairs.nest
   nestc inspect production pairs.nest --word abab --positions 1,4
   nestc inspect production pairs.nest --multicontext 'b[aa]b[ab]'
-  nestc inspect permutability pairs.nest -k 2
+  nestc inspect permutability pairs.nest -K 2
   nestc inspect forest pairs.nest --word aababbab --dot
   nestc inspect forest machine.json --forest '(aa)(c(a(cbbcb))bbc)'"
 )]
@@ -77,7 +77,7 @@ struct Permutability {
     #[command(flatten)]
     common: Common,
     /// The most letters in a factor of an iterator
-    #[arg(short = 'k', long, value_name = "K", default_value_t = 2)]
+    #[arg(short = 'K', long, value_name = "K", default_value_t = 2)]
     longest: usize,
 }
 
@@ -91,8 +91,11 @@ struct Forest {
     /// Take this forest, which is a word with brackets, as in '(ab)(bbb)'
     #[arg(long, value_name = "TEXT", conflicts_with = "word", allow_hyphen_values = true)]
     forest: Option<String>,
+    /// Also tell whether these nodes are independent, as in 4-9,11, with their architecture and production
+    #[arg(long, value_name = "LIST")]
+    nodes: Option<String>,
     /// Print for Graphviz
-    #[arg(long, conflicts_with = "json")]
+    #[arg(long, conflicts_with_all = ["json", "nodes"])]
     dot: bool,
 }
 
@@ -119,8 +122,11 @@ pub fn execute(Args { object }: Args, context: &Context) -> Result<ExitCode, Fai
 
 impl Common {
     fn load(&self, context: &Context) -> Result<(Bimachine, Budget), Failure> {
-        let loaded = self.program.load(context)?;
+        let mut loaded = self.program.load(context)?;
         let budget = context.budget();
+        if let Some(own) = loaded.bimachine.take_if(|bimachine| bimachine.kind == Kind::Marble) {
+            return Ok((own, budget));
+        }
         let function = loaded.lower(&budget)?;
         let bimachine = super::lower::bimachine(&loaded, &function, &budget)?;
         bimachine.prove(&function, &budget)?;
@@ -169,7 +175,28 @@ impl Forest {
         if !word.is_empty() && value != &sums.dependent + &sums.independent {
             return Err(Stop::Internal("the two sums do not add up to the value".into()).into());
         }
-        let (images, bound) = (subject.images(&forest, &classes), 3 * subject.bimachine.monoid.size());
-        Ok(ForestReport { forest, word, images, bound, value, sums })
+        let factorized = Factorized { subject, forest: &forest, word: &classes };
+        Ok(ForestReport {
+            chosen: self.nodes.as_deref().map(|names| chosen(factorized, names)).transpose()?,
+            images: subject.images(&forest, &classes),
+            linearizations: (0..forest.nodes.len()).map(|node| factorized.linearization(node)).collect(),
+            bound: 3 * subject.bimachine.monoid.size(),
+            forest,
+            word,
+            value,
+            sums,
+        })
     }
+}
+
+fn chosen(factorized: Factorized, names: &str) -> Result<Chosen, Failure> {
+    let Factorized { subject, forest, word } = factorized;
+    let nodes = forest.read_nodes(names).map_err(in_flag("nodes"))?;
+    Ok(Chosen {
+        architecture: forest.are_independent(&nodes).then(|| factorized.architecture(&nodes)),
+        production: (nodes.len() == subject.depth)
+            .then(|| subject.on_nodes(forest, word, &nodes))
+            .transpose()?,
+        nodes,
+    })
 }

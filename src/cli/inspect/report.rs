@@ -157,6 +157,6 @@ impl Report for PermutabilityReport<'_> {
                 "permuted": side(&breach.permuted),
             })
         });
-        json!({"k": self.longest, "permutable": breach.is_none(), "breach": breach})
+        json!({"longest": self.longest, "permutable": breach.is_none(), "breach": breach})
     }
 }
