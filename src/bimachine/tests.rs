@@ -5,6 +5,7 @@ use super::random::{self, words};
 use super::{Bimachine, Kind, read};
 use crate::automata::Function;
 use crate::budget::Stop;
+use crate::decide::analyze;
 use crate::marble::Growth;
 use crate::naive;
 use crate::testing::{self, budget, cases};
@@ -87,6 +88,16 @@ fn random_bimachines_become_marble_ones_of_least_depth() {
         for word in words("ab", 6) {
             assert_eq!(marble.value(&word), bimachine.value(&word), "round {round}, {word:?}");
         }
+    }
+}
+
+#[test]
+fn random_blind_bimachines_are_judged_blind() {
+    let mut rng = Rng::with_seed(4);
+    for round in 0..60 {
+        let depth = 2 + round % 2;
+        let function = random::bimachine(&mut rng, Kind::Blind, 6 - depth, depth).lower(&budget()).unwrap();
+        assert!(analyze(&function, &budget()).unwrap().is_blind(), "round {round}");
     }
 }
 

@@ -49,7 +49,7 @@ fn every_construct_of_a_blind_program_is_handled() {
         ("emit 3 - len;", 1),
         ("emit a ^ 0 * ab;", 1),
         ("emit (a + 1) ^ 3;", 3),
-        ("emit ((a * ab + len) / 2 + ab * ab) / 3;", 2),
+        ("emit ((a * a + 1) / 2 + a * len) / 3;", 2),
         ("emit (a * a / 2) * (len / 2) + (len - 2) * re\".*b\";", 3),
         ("if a % 2 == 0 { emit a * ab; } else if len > 2 { emit len * len; } else { emit 5; }", 2),
         (

@@ -6,14 +6,18 @@ use itertools::iproduct;
 
 use super::failed_runs;
 use crate::bimachine::random::words;
+use crate::decide::analyze;
 use crate::diagnostic::Span;
 use crate::letters::LetterSet;
+use crate::linear::compare;
 use crate::lower::lower;
 use crate::naive;
 use crate::program::{
     AmountKind, Direction, Label, Output, Program, Statement, StatementKind, Step, Transducer,
 };
-use crate::testing::budget;
+use crate::testing::{self, budget};
+
+const TWO_POWERS: &str = include_str!("../../../examples/transducers/two-powers.nest");
 
 /// A transducer over `a` and `b`. Most steps go right, or few runs would accept.
 fn random(rng: &mut Rng, depth: usize, pebbles: bool) -> Arc<Transducer> {
@@ -92,4 +96,47 @@ fn a_failed_run_is_found_exactly_when_there_is_one() {
         }
     }
     assert!(kinds.iter().all(|&count| count > 20), "{kinds:?}");
+}
+
+#[test]
+fn random_blind_transducers_are_judged_blind() {
+    let (mut rng, mut deep) = (Rng::with_seed(3), 0);
+    for round in 0..150 {
+        let function = lower(&program(random(&mut rng, 2 + round % 2, false)), &budget()).unwrap();
+        let analysis = analyze(&function, &budget()).unwrap();
+        assert!(analysis.is_blind(), "round {round}");
+        deep += usize::from(analysis.degree() >= Some(2));
+    }
+    assert!(deep > 20, "{deep}");
+}
+
+#[test]
+fn a_callee_is_judged_only_where_it_is_called() {
+    assert_eq!(failed_runs(&testing::program(TWO_POWERS), &budget()), Ok(vec![]));
+    let careless = testing::program(&TWO_POWERS.replace("back -> measure on 'b' right;", ""));
+    let [run] = &failed_runs(&careless, &budget()).unwrap()[..] else { panic!("one transducer fails") };
+    assert_eq!((run.word.as_str(), run.in_callee, run.endless), ("ba", true, false));
+}
+
+#[test]
+fn the_papers_two_powers_is_its_cauchy_product() {
+    let ends_in_b = r#"re"(.*b)?""#;
+    let cauchy = format!(r#"use std::paper; alphabet "ab"; emit two_powers_by_cauchy * {ends_in_b};"#);
+    let transducer = TWO_POWERS.replace("emit transducer", &format!("emit {ends_in_b} * transducer"));
+    assert_eq!(compare(&testing::function(&cauchy), &testing::function(&transducer), &budget()), Ok(None));
+}
+
+#[test]
+fn the_papers_two_powers_is_not_repetitive() {
+    let program = testing::program(TWO_POWERS);
+    for (omega, x, y) in [(1, 3, 5), (1, 4, 4), (2, 3, 5), (3, 4, 4)] {
+        let pumped = |times: usize| format!("b{}b", "a".repeat(omega * times));
+        let pieces = [(1, 2 * omega - 1), (x, 1), (1, omega - 1), (y, 1), (1, omega)];
+        let word: Vec<char> =
+            pieces.map(|(times, copies)| pumped(times).repeat(copies)).concat().chars().collect();
+        assert_eq!(
+            naive::evaluate(&program, &word),
+            UBig::from(omega * omega * (4 * omega - 2 + x * x + y * y))
+        );
+    }
 }
