@@ -28,9 +28,6 @@ use output::{clear_progress, print, replace_file, report};
 /// The exit code when the answer is no.
 const NO: u8 = 1;
 
-/// Every stage recurs on the program's tree, whose height is limited to fit in this.
-const STACK_BYTES: usize = 512 << 20;
-
 /// A compiler for programs that count things in a word.
 #[derive(Parser)]
 #[command(name = "nestc", version, max_term_width = 100)]
@@ -78,18 +75,10 @@ enum Command {
 
 pub fn main() -> ExitCode {
     let Cli { command, context } = Cli::parse();
-    let work = move || {
-        let outcome = execute(command, &context);
-        clear_progress();
-        outcome.unwrap_or_else(|failure| context.fail(failure).into())
-    };
-    match std::thread::Builder::new().stack_size(STACK_BYTES).spawn(work) {
-        Ok(worker) => worker.join().unwrap_or(ExitCode::from(failure::ERROR)),
-        Err(error) => {
-            report(format_args!("error: cannot start a thread: {error}\n"));
-            ExitCode::from(failure::ERROR)
-        }
-    }
+    let outcome = crate::stack::with_room(|| execute(command, &context))
+        .unwrap_or_else(|error| Err(Failure::error(format!("cannot start a thread: {error}"))));
+    clear_progress();
+    outcome.unwrap_or_else(|failure| context.fail(failure).into())
 }
 
 fn execute(command: Command, context: &Context) -> Result<ExitCode, Failure> {

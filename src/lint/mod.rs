@@ -72,7 +72,7 @@ impl Walk<'_> {
     fn is_possible(&mut self, condition: &Condition) -> Option<bool> {
         let mut question = self.place.clone();
         question.guards.push(condition.clone());
-        self.lowering.emits(&[question]).ok().map(|automaton| automaton.len() > 0)
+        self.lowering.emits(&[question]).ok().map(|automaton| !automaton.is_empty())
     }
 
     fn is_spent(&mut self) -> bool {

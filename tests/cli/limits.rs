@@ -4,7 +4,8 @@ use crate::nestc_with_input;
 
 #[track_caller]
 fn refused(command: &str, source: &str, limit: &str) {
-    let error = nestc_with_input(&[command, "-", "--max-time", "600"], source).failure(3);
+    let error =
+        nestc_with_input(&[command, "-", "--max-time", "600", "--max-states", "20000"], source).failure(3);
     assert!(error.contains(limit) && error.len() < 2000, "{error}");
 }
 

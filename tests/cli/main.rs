@@ -1,8 +1,9 @@
 //! The `nestc` command, run as its users run it.
-#![allow(dead_code)]
 
 mod analyze;
 mod check;
+#[cfg(unix)]
+mod docs;
 mod equiv;
 mod fmt;
 mod inspect;

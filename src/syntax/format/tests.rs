@@ -82,5 +82,5 @@ fn is_stable_with_comments_and_line_ends_anywhere() {
 #[test]
 fn mutated_programs_are_formatted_or_refused() {
     let accepted = mutate::programs(2, 3000).filter(|source| format(source).is_ok());
-    assert!(accepted.map(|source| formatted(&source)).count() > 100);
+    assert!(accepted.inspect(|source| drop(formatted(source))).count() > 100);
 }
