@@ -72,6 +72,8 @@ pub struct Budget {
     stage: Cell<&'static str>,
     size: Cell<usize>,
     steps: Cell<u64>,
+    /// The step at which the innermost [`Budget::attempt`] gives up.
+    last_step: Cell<u64>,
     next_clock: Cell<u64>,
     next_probe: Cell<Duration>,
     first_resident: Cell<Option<usize>>,
@@ -80,6 +82,7 @@ pub struct Budget {
 
 /// Steps between two looks at the clock. A step is some tens of nanoseconds.
 const CLOCK_STEPS: u64 = 4096;
+const OUT_OF_STEPS: Limit = Limit::Fixed(0, "steps left for one attempt");
 const PROBE_INTERVAL: Duration = Duration::from_millis(25);
 
 /// Restores the outer stage's name when dropped.
@@ -103,6 +106,7 @@ impl Budget {
             stage: Cell::new("compiling"),
             size: Cell::new(0),
             steps: Cell::new(0),
+            last_step: Cell::new(u64::MAX),
             next_clock: Cell::new(CLOCK_STEPS),
             next_probe: Cell::new(PROBE_INTERVAL),
             first_resident: Cell::new(None),
@@ -147,8 +151,28 @@ impl Budget {
         if total < self.next_clock.get() { Ok(()) } else { self.look_around() }
     }
 
+    /// Tries work that has an alternative. `None` if it takes more than `steps` or grows too large.
+    /// Steps are counted, not timed, so the outcome is the same on every run.
+    pub fn attempt<T>(&self, steps: u64, work: impl FnOnce() -> Bounded<T>) -> Bounded<Option<T>> {
+        let outer = self.last_step.get();
+        self.last_step.set(outer.min(self.steps.get().saturating_add(steps)));
+        let outcome = work();
+        self.last_step.set(outer);
+        match outcome {
+            Err(Stop::Exhausted { limit: Limit::States(_) | Limit::Fixed(..), .. })
+                if self.steps.get() <= outer =>
+            {
+                Ok(None)
+            }
+            other => other.map(Some),
+        }
+    }
+
     #[cold]
     fn look_around(&self) -> Bounded<()> {
+        if self.steps.get() > self.last_step.get() {
+            return Err(self.exhausted(OUT_OF_STEPS));
+        }
         self.next_clock.set(self.steps.get().saturating_add(CLOCK_STEPS));
         let elapsed = self.started.elapsed();
         if elapsed > self.limits.time {

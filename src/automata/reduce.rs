@@ -36,6 +36,14 @@ impl Automaton {
         kept
     }
 
+    /// Drops the edges after which no final state can be reached, and keeps every state's number.
+    pub fn without_dead_ends(mut self) -> Automaton {
+        let sources = Sources::of(&self);
+        let alive = reachable(&self.finals, |state| sources.get(state).iter().copied());
+        self.edges.iter_mut().for_each(|edges| edges.retain(|edge| alive[edge.target as usize]));
+        self
+    }
+
     /// Trims, then merges states with the same future or the same past until none are left.
     pub fn reduced(self, budget: &Budget) -> Bounded<Automaton> {
         let mut automaton = self.trimmed().merge_futures(budget)?;
@@ -55,25 +63,30 @@ impl Automaton {
     /// The quotient by the greatest forward bisimulation. For a trim deterministic automaton with
     /// weights of 1 on its edges, that is the minimal one.
     pub fn merge_futures(self, budget: &Budget) -> Bounded<Automaton> {
-        let blocks = Partition::refined(&self, budget)?;
-        let mut numbers: Map<u32, usize> = Map::default();
-        for (state, &block) in blocks.iter().enumerate() {
-            numbers.entry(block).or_insert(state);
+        Ok(self.future_classes(budget)?.0)
+    }
+
+    /// The same quotient, and what became of each state.
+    pub fn future_classes(self, budget: &Budget) -> Bounded<(Automaton, Vec<State>)> {
+        let mut firsts: Map<u32, usize> = Map::default();
+        let mut renamed = Vec::with_capacity(self.len());
+        for (state, block) in Partition::refined(&self, budget)?.into_iter().enumerate() {
+            let entry = firsts.entry(block);
+            renamed.push(entry.index() as State);
+            entry.or_insert(state);
         }
-        if numbers.len() == self.len() {
-            return Ok(self);
+        if firsts.len() == self.len() {
+            return Ok((self, renamed));
         }
-        let renamed: Vec<State> =
-            blocks.iter().map(|block| numbers.get_index_of(block).unwrap_or_default() as State).collect();
         let mut merged = Automaton {
-            initial: vec![UBig::ZERO; numbers.len()],
-            edges: numbers.values().map(|&state| signature(&self.edges[state], &renamed)).collect(),
-            finals: numbers.values().map(|&state| self.finals[state].clone()).collect(),
+            initial: vec![UBig::ZERO; firsts.len()],
+            edges: firsts.values().map(|&state| signature(&self.edges[state], &renamed)).collect(),
+            finals: firsts.values().map(|&state| self.finals[state].clone()).collect(),
         };
         for (state, weight) in support(&self.initial) {
             merged.initial[renamed[state as usize] as usize] += weight;
         }
-        Ok(merged)
+        Ok((merged, renamed))
     }
 }
 

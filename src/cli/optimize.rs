@@ -1,16 +1,92 @@
 //! `nestc optimize`.
 
+use std::path::PathBuf;
 use std::process::ExitCode;
 
-use super::{Context, Failure, ProgramArgs};
+use super::{Context, Failure, NO, ProgramArgs, analyze, lower, print, replace_file, report};
+use crate::bimachine::Bimachine;
+use crate::decide::{self, Analysis};
+use crate::program::Shape;
+use crate::rewrite::{Form, Rewrite, rewrite};
 
 #[derive(clap::Args)]
+#[command(after_help = "Examples:
+  nestc optimize examples/either-order.nest
+  nestc optimize prog.nest -o prog.nest
+  nestc optimize -e 'count(\"a\") . 1 + 1 . count(\"a\")' --emit series
+  nestc optimize prog.nest --require-blind")]
 pub struct Args {
     #[command(flatten)]
     program: ProgramArgs,
+    /// Write the result to this file, whole or not at all
+    #[arg(short, long, value_name = "OUT")]
+    output: Option<PathBuf>,
+    /// The form of the result
+    #[arg(long, value_name = "FORM", default_value = "loops")]
+    emit: Emit,
+    /// Write nothing, and exit with 1, if no blind program exists
+    #[arg(long)]
+    require_blind: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+enum Emit {
+    /// A loop program of least depth
+    Loops,
+    /// Sums and Hadamard products of counters, or else sums and Cauchy products of regexes
+    Series,
+    /// A blind bimachine, or else a marble one, as JSON
+    Bimachine,
 }
 
 pub fn execute(args: Args, context: &Context) -> Result<ExitCode, Failure> {
-    args.program.load(context)?.lower(&context.budget())?;
-    Err(Failure::error("`nestc optimize` is not written yet"))
+    let (loaded, budget) = (args.program.load(context)?, context.budget());
+    let function = loaded.lower(&budget)?;
+    let analysis = decide::analyze(&function, &budget)?;
+    let why_not = || analyze::explain(&loaded, &function, &analysis, context, &budget);
+    if args.require_blind && !analysis.is_blind() {
+        report(&format!("{}: no blind program computes this function\n{}", loaded.name(), why_not()));
+        return Ok(ExitCode::from(NO));
+    }
+    let form = if args.emit == Emit::Series { Form::Series } else { Form::Loops };
+    let rewritten = rewrite(&loaded.standalone(), &function, &analysis, form, &budget)?;
+    let text = match args.emit {
+        Emit::Loops | Emit::Series => rewritten.text.clone(),
+        Emit::Bimachine if analysis.is_blind() => {
+            Bimachine::blind(&rewritten.program, &budget)?.checked_json(&function, &budget)?
+        }
+        Emit::Bimachine => lower::bimachine(&loaded, &function, &budget)?.checked_json(&function, &budget)?,
+    };
+    let reasons = why_not();
+    match &args.output {
+        Some(path) if !super::load::is_standard_input(path) => replace_file(path, text.as_bytes())?,
+        _ => print(&text)?,
+    }
+    report(&(summary(&rewritten, &analysis) + &reasons));
+    Ok(ExitCode::SUCCESS)
+}
+
+/// The depth before and after, the verdict, and the closed form if there is one.
+pub fn summary(rewritten: &Rewrite, analysis: &Analysis) -> String {
+    let shape = |shape: Option<Shape>| match shape {
+        Some(Shape { depth, blind }) => format!("depth {depth}, {}", if blind { "blind" } else { "visible" }),
+        None => "a series".into(),
+    };
+    let (before, after) = (shape(rewritten.before), shape(rewritten.after));
+    let headline = match (analysis, rewritten.is_unchanged) {
+        (Analysis::Exponential(_), _) => {
+            "unchanged: the function grows exponentially, so no nest of loops computes it".into()
+        }
+        (Analysis::Blind { .. }, true) => format!("unchanged: {before}, and no depth is less"),
+        (Analysis::Blind { .. }, false) => format!("before: {before}\nafter:  {after} (proved equal)"),
+        (Analysis::NotBlind { .. }, true) => {
+            format!("unchanged: {before}; no depth is less, and no blind program exists")
+        }
+        (Analysis::NotBlind { degree, .. }, false) => {
+            format!(
+                "before: {before}\nafter:  {after} (proved equal); the degree is {degree}, and no blind program exists"
+            )
+        }
+    };
+    format!("{headline}\n{}", rewritten.formula.as_ref().map(ToString::to_string).unwrap_or_default())
 }

@@ -1,6 +1,6 @@
 //! Statements as a plain sum: each `emit`, with the loops and the conditions around it.
 
-use crate::program::{Amount, Condition, Index, Point, Range, Statement, StatementKind};
+use crate::program::{Amount, Comparison, Condition, Index, Point, Range, Statement, StatementKind};
 
 #[derive(Clone)]
 pub struct Loop {
@@ -15,6 +15,26 @@ pub struct Emit {
     pub loops: Vec<Loop>,
     pub guards: Vec<Condition>,
     pub amount: Amount,
+}
+
+impl Loop {
+    /// What its range asks of the index, beyond being a position.
+    pub fn bounds(&self) -> impl Iterator<Item = Condition> {
+        let (at, Range { start, end }) = (Point::at(&self.index), &self.range);
+        let low = (*start != Point::ZERO).then(|| Condition::order(&at, Comparison::GreaterOrEqual, start));
+        low.into_iter().chain((*end != Point::LEN).then(|| Condition::order(&at, Comparison::Less, end)))
+    }
+}
+
+impl Emit {
+    /// All that must hold, the loops' ranges included, with each `&&` taken apart.
+    pub fn conditions(&self) -> Vec<Condition> {
+        self.guards
+            .iter()
+            .flat_map(Condition::conjuncts)
+            .chain(self.loops.iter().flat_map(Loop::bounds))
+            .collect()
+    }
 }
 
 /// The emits of a block. Jumps become guards: what follows a `continue` needs it not to be reached,

@@ -24,6 +24,29 @@ impl Condition {
     pub fn renamed(&self, from: &Index, to: &Index) -> Condition {
         self.substituted(from, &Point::at(to))
     }
+
+    /// The condition with some tests of letters replaced, or `None` if `replace` takes none of them.
+    /// A definition is written out if its body changes. Series are not entered.
+    pub fn with_tests(&self, replace: &dyn Fn(&ConditionKind) -> Option<Condition>) -> Option<Condition> {
+        let each = |parts: &[Condition]| {
+            let changed: Vec<_> = parts.iter().map(|part| part.with_tests(replace)).collect();
+            let any_changed = changed.iter().any(Option::is_some);
+            any_changed.then(|| {
+                changed.into_iter().zip(parts).map(|(new, old)| new.unwrap_or_else(|| old.clone())).collect()
+            })
+        };
+        Some(match &*self.kind {
+            ConditionKind::Not(body) => body.with_tests(replace)?.negated(),
+            ConditionKind::Call(_, body) => body.with_tests(replace)?,
+            ConditionKind::All(parts) => ConditionKind::All(each(parts)?).into(),
+            ConditionKind::Any(parts) => ConditionKind::Any(each(parts)?).into(),
+            ConditionKind::Quantified { quantifier, index, range, body } => {
+                let (index, range, body) = (index.clone(), range.clone(), body.with_tests(replace)?);
+                ConditionKind::Quantified { quantifier: *quantifier, index, range, body }.into()
+            }
+            other => replace(other)?,
+        })
+    }
 }
 
 impl Substitution<'_> {

@@ -1,0 +1,185 @@
+//! Following the source: a sum is rewritten by its summands, and a nest whose loops do not all see
+//! each other by its independent factors.
+
+use itertools::Itertools;
+use petgraph::unionfind::UnionFind;
+
+use super::Goal;
+use crate::automata::Function;
+use crate::budget::Bounded;
+use crate::decide::{Analysis, analyze};
+use crate::lower::{Emit, Loop, flatten};
+use crate::program::{Amount, AmountKind, Base, Condition, ConditionKind, Node, Point, Range};
+use crate::rewrite::build;
+use crate::rewrite::polynomial::{Counter, Factor, Term, multiply};
+use crate::rewrite::print::can_print;
+use crate::rewrite::workshop::Workshop;
+
+/// A sum or a product is taken apart into at most this many pieces.
+const MOST_PIECES: usize = 400;
+
+impl Workshop<'_> {
+    /// `None` if the source does not come apart, or its parts are not blind by themselves.
+    pub(super) fn by_parts(&mut self, goal: Goal) -> Bounded<Option<Vec<Term>>> {
+        let Some(summands) = summands(goal.emits) else { return Ok(None) };
+        let (mut terms, mut hard) = (Vec::new(), Vec::new());
+        for summand in &summands {
+            let factors = independent(summand);
+            let is_progress = summands.len() + factors.len() > 2 || self.plain(&factors[0]).is_some();
+            let product = if is_progress { self.product(&factors)? } else { None };
+            match product.filter(|product| product.iter().all(|term| term.factors.len() <= goal.degree)) {
+                Some(product) => terms.extend(product),
+                None => hard.push(summand.clone()),
+            }
+        }
+        if hard.len() == summands.len() {
+            return Ok(None);
+        }
+        Ok(self.part(&hard, false)?.map(|rest| [terms, rest].concat()))
+    }
+
+    fn product(&mut self, factors: &[Emit]) -> Bounded<Option<Vec<Term>>> {
+        let mut product = vec![Term::constant(1, Condition::all([]))];
+        for factor in factors {
+            let Some(terms) = self.part(std::slice::from_ref(factor), true)? else { return Ok(None) };
+            product = multiply(&product, &terms);
+            let letters = product.iter().map(|term| term.letters.len()).max().unwrap_or(0);
+            if product.len() > MOST_PIECES
+                || letters > terms.iter().map(|term| term.letters.len()).max().unwrap_or(0)
+            {
+                return Ok(None);
+            }
+        }
+        Ok(Some(product))
+    }
+
+    /// The polynomial of some emits, if they are blind.
+    fn part(&mut self, emits: &[Emit], may_be_plain: bool) -> Bounded<Option<Vec<Term>>> {
+        let function = Function { automaton: self.lowering.emits(emits)?, alphabet: self.alphabet().clone() };
+        if function.automaton.is_empty() {
+            return Ok(Some(Vec::new()));
+        }
+        let Analysis::Blind { degree } = analyze(&function, self.budget)? else { return Ok(None) };
+        match self.plain(&emits[0]).filter(|term| may_be_plain && term.factors.len() == degree) {
+            Some(term) => Ok(Some(vec![term])),
+            None => self.polynomial(Goal { emits, function: &function.automaton, degree }).map(Some),
+        }
+    }
+
+    /// The polynomial that a blind program spells out, if it has no division.
+    pub fn as_written(&self, emits: &[Emit]) -> Option<Vec<Term>> {
+        let mut terms = Vec::new();
+        for summand in summands(emits)? {
+            let mut product = vec![Term::constant(1, Condition::all([]))];
+            for factor in independent(&summand) {
+                let comes_apart =
+                    matches!(*unwrapped(&factor.amount).kind, AmountKind::Sum(_) | AmountKind::Block(_));
+                let inner = || self.as_written(std::slice::from_ref(&factor));
+                let factor =
+                    self.plain(&factor).map(|term| vec![term]).or_else(|| comes_apart.then(inner)?)?;
+                product = Some(multiply(&product, &factor)).filter(|product| product.len() <= MOST_PIECES)?;
+            }
+            terms.extend(product);
+        }
+        Some(terms)
+    }
+
+    /// The term of an emit that is a number, a guard, `len - c` or a counter as it stands.
+    pub fn plain(&self, emit: &Emit) -> Option<Term> {
+        let (test, always, amount) =
+            (Condition::all(emit.conditions()), Condition::all([]), unwrapped(&emit.amount));
+        let counted = |test, skip| vec![Factor { counter: Counter::of(&self.index, test), skip }];
+        let term = match (&emit.loops[..], &*amount.kind) {
+            _ if !can_print(Node::Condition(&test)) => return None,
+            ([], AmountKind::Number(value)) => Term::constant(value.clone(), test),
+            ([], AmountKind::Word(_) | AmountKind::Regex(_)) => Term::constant(
+                1,
+                Condition::all([test, ConditionKind::Matches(Range::WHOLE, emit.amount.clone()).into()]),
+            ),
+            (
+                [],
+                AmountKind::Distance(
+                    Point { base: Base::Len, offset },
+                    Point { base: Base::Zero, offset: less },
+                ),
+            ) => Term::new(1.into(), test, counted(always, usize::try_from(less - offset).ok()?)),
+            ([Loop { index, .. }], AmountKind::Number(value)) => {
+                Term::new(value.clone().into(), always, counted(test.renamed(index, &self.index), 0))
+            }
+            _ => return None,
+        };
+        Some(term)
+    }
+}
+
+fn unwrapped(amount: &Amount) -> &Amount {
+    if let AmountKind::Call(_, body) = &*amount.kind { unwrapped(body) } else { amount }
+}
+
+/// The same sum, with each amount that is a sum or a block taken apart.
+fn summands(emits: &[Emit]) -> Option<Vec<Emit>> {
+    let (mut todo, mut found) = (emits.iter().rev().cloned().collect_vec(), Vec::new());
+    while let Some(emit) = todo.pop() {
+        match &*unwrapped(&emit.amount).kind {
+            AmountKind::Sum(parts) => {
+                todo.extend(parts.iter().rev().map(|part| Emit { amount: part.clone(), ..emit.clone() }))
+            }
+            AmountKind::Block(body) => todo.extend(flatten(body).into_iter().rev().map(|inner| Emit {
+                loops: [emit.loops.clone(), inner.loops].concat(),
+                guards: [emit.guards.clone(), inner.guards].concat(),
+                amount: inner.amount,
+            })),
+            _ => found.push(emit.clone()),
+        }
+        if todo.len() + found.len() > MOST_PIECES {
+            return None;
+        }
+    }
+    Some(found)
+}
+
+fn factors_of(amount: &Amount, factors: &mut Vec<Amount>) {
+    match &*unwrapped(amount).kind {
+        AmountKind::Hadamard(parts) if factors.len() < MOST_PIECES => {
+            parts.iter().for_each(|part| factors_of(part, factors))
+        }
+        AmountKind::Power(base, exponent) if factors.len() + (*exponent as usize) < MOST_PIECES => {
+            (0..*exponent).for_each(|_| factors_of(base, factors));
+        }
+        AmountKind::Number(value) if value.is_one() => {}
+        _ => factors.push(amount.clone()),
+    }
+}
+
+/// Emits whose product is this one, and of which no two share an index. There is at least one.
+fn independent(emit: &Emit) -> Vec<Emit> {
+    let (conditions, mut amounts) = (emit.conditions(), Vec::new());
+    factors_of(&emit.amount, &mut amounts);
+    let nodes = conditions.iter().map(Node::Condition).chain(amounts.iter().map(Node::Amount)).collect_vec();
+    // The loops are numbered first, then the nodes.
+    let loops = emit.loops.len();
+    let mut groups = UnionFind::new(loops + nodes.len());
+    for (place, node) in (loops..).zip(&nodes) {
+        let free = node.free();
+        emit.loops
+            .iter()
+            .positions(|each| free.contains(&each.index))
+            .for_each(|at| _ = groups.union(at, place));
+    }
+    let labels = groups.into_labeling();
+    let factor = |label: &usize| {
+        let own = |first: usize, count: usize| {
+            labels[first..first + count].iter().positions(move |other| other == label)
+        };
+        let guards = emit.guards.iter().flat_map(Condition::conjuncts).count();
+        Emit {
+            loops: own(0, loops).map(|at| emit.loops[at].clone()).collect(),
+            guards: own(loops, guards).map(|at| conditions[at].clone()).collect(),
+            amount: build::product(
+                &1u8.into(),
+                own(loops + conditions.len(), amounts.len()).map(|at| amounts[at].clone()),
+            ),
+        }
+    };
+    if labels.is_empty() { vec![emit.clone()] } else { labels.iter().unique().map(factor).collect() }
+}

@@ -1,0 +1,180 @@
+//! A function of a position as a bimachine: a table by the prefix `w[..i]` and the suffix `w[i..]`.
+
+use dashu_int::UBig;
+use itertools::Itertools;
+
+use super::Cases;
+use super::dfa::{self, Dfa, numbered};
+use super::language::{Side, is_among};
+use crate::automata::{Automaton, Symbol};
+use crate::budget::{Bounded, Budget};
+use crate::program::{AmountKind, Argument, Condition, Point, Range};
+use crate::rewrite::build;
+use crate::rewrite::fit::Word;
+use crate::rewrite::workshop::Workshop;
+
+pub struct Table {
+    /// For the prefix and for the suffix, which is read backwards: the automaton and each state's line.
+    pub sides: [(Dfa, Vec<usize>); 2],
+    /// By row and column, a place in `values`. No two rows are equal, and no two columns.
+    cells: Vec<Vec<usize>>,
+    /// The first is 0.
+    pub values: Vec<UBig>,
+}
+
+/// Rows and columns, sorted.
+type Rectangle = [Vec<usize>; 2];
+
+/// A table with more rectangles than this is not worth regexes.
+const FEW_RECTANGLES: usize = 24;
+
+impl Table {
+    pub fn of(positions: &Automaton, classes: Symbol, budget: &Budget) -> Bounded<Table> {
+        let mirror = positions.reversed();
+        let forward = |vector: &dfa::Vector, symbol| dfa::advance(positions, vector, 2 * symbol);
+        // What the suffix is worth with no mark, and with its first letter marked.
+        let backward = |[plain, _]: &[dfa::Vector; 2], symbol| {
+            [0, 1].map(|mark| dfa::advance(&mirror, plain, 2 * symbol + mark))
+        };
+        let (left, prefixes) = Dfa::whole_orbit(dfa::vector(&positions.initial), classes, budget, forward)?;
+        let (right, suffixes) =
+            Dfa::whole_orbit([dfa::vector(&mirror.initial), Vec::new()], classes, budget, backward)?;
+        let (suffix_numbers, suffixes) = numbered(suffixes.into_iter().map(|[_, marked]| marked));
+        budget.reserve(prefixes.len() * suffixes.len() * 64)?;
+        let products =
+            prefixes.iter().cartesian_product(&suffixes).map(|(prefix, suffix)| dfa::dot(prefix, suffix));
+        let (labels, values) = numbered([UBig::ZERO].into_iter().chain(products));
+        let (row_numbers, rows) = numbered(labels[1..].chunks(suffixes.len()));
+        let (column_numbers, columns) =
+            numbered((0..suffixes.len()).map(|at| rows.iter().map(|row| row[at]).collect_vec()));
+        let column_numbers = suffix_numbers.iter().map(|&suffix| column_numbers[suffix]).collect_vec();
+        let cells = (0..rows.len()).map(|row| columns.iter().map(|column| column[row]).collect()).collect();
+        Ok(Table {
+            sides: [left.minimal(&row_numbers, budget)?, right.minimal(&column_numbers, budget)?],
+            cells,
+            values,
+        })
+    }
+
+    /// The place in `values` for each position of a word.
+    pub fn labels(&self, word: &Word) -> Vec<usize> {
+        let [(left, rows), (right, columns)] = &self.sides;
+        let (before, after) = (left.run(word.iter().copied()), right.run(word.iter().rev().copied()));
+        (0..word.len()).map(|at| self.cells[rows[before[at]]][columns[after[word.len() - at]]]).collect()
+    }
+
+    /// The automaton over `2 × class + mark` of the positions with this label.
+    pub fn positions(&self, label: usize) -> Automaton {
+        let [(left, rows), (right, columns)] = &self.sides;
+        let mut automaton = left.weighted(|_| UBig::ZERO);
+        let shift = automaton.append(&right.weighted(|_| UBig::ZERO).reversed());
+        automaton.edges.iter_mut().flatten().for_each(|edge| edge.symbol *= 2);
+        for (source, row) in (0..).zip(rows) {
+            for (target, next) in (shift..).zip(&right.next) {
+                for (symbol, _) in
+                    (0..).zip(next).filter(|(_, next)| self.cells[*row][columns[**next]] == label)
+                {
+                    automaton.add_edge(source, 2 * symbol + 1, target, UBig::ONE);
+                }
+            }
+        }
+        automaton.trimmed()
+    }
+
+    /// Rectangles that hold the label alone, and together all of it.
+    fn cover(&self, label: usize, budget: &Budget) -> Bounded<Vec<Rectangle>> {
+        let (height, width) = (self.cells.len(), self.cells[0].len());
+        let rows_with = |columns: &[usize]| {
+            (0..height).filter(|&r| columns.iter().all(|&c| self.cells[r][c] == label)).collect_vec()
+        };
+        let columns_with = |rows: &[usize]| {
+            (0..width).filter(|&c| rows.iter().all(|&r| self.cells[r][c] == label)).collect_vec()
+        };
+        budget.work((height + width) * height * width / 8)?;
+        let by_row = (0..height)
+            .map(|row| columns_with(&[row]))
+            .unique()
+            .map(|columns| [rows_with(&columns), columns]);
+        let by_column = (0..width).map(|column| rows_with(&[column])).unique().map(|rows| {
+            let columns = columns_with(&rows);
+            [rows, columns]
+        });
+        let mut options = by_row.chain(by_column).collect_vec();
+        let (mut covered, mut cover) = (vec![vec![false; width]; height], Vec::new());
+        loop {
+            budget
+                .work(options.iter().map(|[rows, columns]| rows.len() * columns.len()).sum::<usize>() / 8)?;
+            let gain = |[rows, columns]: &Rectangle| {
+                rows.iter().cartesian_product(columns).filter(|(r, c)| !covered[**r][**c]).count()
+            };
+            let best = options
+                .iter()
+                .map(gain)
+                .enumerate()
+                .filter(|(_, gain)| *gain > 0)
+                .max_by_key(|(_, gain)| *gain);
+            let Some((best, _)) = best else { return Ok(cover) };
+            let [rows, columns] = options.swap_remove(best);
+            rows.iter().cartesian_product(&columns).for_each(|(&row, &column)| covered[row][column] = true);
+            cover.push([rows, columns]);
+        }
+    }
+
+    /// Each value's rectangles, each written by `side` as one test of the prefix and one of the suffix.
+    fn cases(
+        &self,
+        most: usize,
+        budget: &Budget,
+        mut side: impl FnMut(Side, &[usize]) -> Bounded<Option<Condition>>,
+    ) -> Bounded<Option<Cases>> {
+        let mut cases = Cases::new();
+        for (label, value) in self.values.iter().enumerate().skip(1) {
+            let (cover, mut options) = (self.cover(label, budget)?, Vec::new());
+            if cover.len() > most {
+                return Ok(None);
+            }
+            for [rows, columns] in cover {
+                let Some(tests) = side(Side::Suffix, &columns)?.zip(side(Side::Prefix, &rows)?) else {
+                    return Ok(None);
+                };
+                options.push(Condition::all(tests.0.conjuncts().into_iter().chain(tests.1.conjuncts())));
+            }
+            cases.push((value.clone(), Condition::any(options)));
+        }
+        Ok(Some(cases))
+    }
+
+    pub fn by_regexes(&self, shop: &Workshop) -> Bounded<Option<Cases>> {
+        self.cases(FEW_RECTANGLES, shop.budget, |side, lines| {
+            let (dfa, labels) = &self.sides[side as usize];
+            let mut accepting = labels.iter().map(|label| lines.contains(label)).collect_vec();
+            // The suffix is never empty, so a test that fails on the empty word alone is no test.
+            if side == Side::Suffix && dfa.next.iter().flatten().all(|&state| accepting[state]) {
+                accepting[0] = true;
+            }
+            shop.slice_test(dfa, &accepting, side, &slice(shop, side))
+        })
+    }
+
+    pub fn by_numbers(&self, shop: &Workshop) -> Bounded<Cases> {
+        let numbers = [(Side::Prefix, "prefix_kind", "before"), (Side::Suffix, "suffix_kind", "after")].map(
+            |(side, series, name)| {
+                let (dfa, labels) = &self.sides[side as usize];
+                let number = AmountKind::On(shop.numbering(dfa, labels, side, series), slice(shop, side));
+                build::named(name, vec![Argument::Point(Point::at(&shop.index))], number.into())
+            },
+        );
+        let counts = [self.cells.len(), self.cells[0].len()];
+        let cases = self.cases(usize::MAX, shop.budget, |side, lines| {
+            Ok(Some(is_among(&numbers[side as usize], lines, counts[side as usize])))
+        });
+        Ok(cases?.unwrap_or_default())
+    }
+}
+
+fn slice(shop: &Workshop, side: Side) -> Range {
+    match side {
+        Side::Prefix => Range { start: Point::ZERO, end: Point::at(&shop.index) },
+        Side::Suffix => Range { start: Point::at(&shop.index), end: Point::LEN },
+    }
+}

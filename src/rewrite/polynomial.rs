@@ -1,0 +1,216 @@
+//! A blind function, as a polynomial in counters with no negative coefficient.
+
+use std::rc::Rc;
+
+use dashu_base::Gcd;
+use dashu_int::UBig;
+use dashu_ratio::RBig;
+use itertools::Itertools;
+
+use super::build;
+use crate::letters::LetterSet;
+use crate::program::{
+    Amount, AmountKind, Base, Comparison, Condition, ConditionKind, Index, Point, Range, Statement,
+};
+
+/// One loop: each position adds the weight of each case that holds there, and is a *hit* if any does.
+pub struct Counter {
+    pub index: Index,
+    pub cases: Vec<(UBig, Condition)>,
+}
+
+/// A counter that skips its first hits, which is how a program with no subtraction says `n - 1`.
+#[derive(Clone)]
+pub struct Factor {
+    pub counter: Rc<Counter>,
+    pub skip: usize,
+}
+
+/// On the words that pass the guard, the coefficient times the factors.
+#[derive(Clone)]
+pub struct Term {
+    pub coefficient: RBig,
+    pub guard: Condition,
+    pub factors: Vec<Factor>,
+    /// The term is summed over these letters, each put in the place of its placeholder.
+    pub letters: Vec<(char, LetterSet)>,
+}
+
+/// Counters are the same when they are one object.
+impl PartialEq for Factor {
+    fn eq(&self, other: &Self) -> bool {
+        self.key() == other.key()
+    }
+}
+
+impl Counter {
+    pub fn of(index: &Index, test: Condition) -> Rc<Counter> {
+        Rc::new(Counter { index: index.clone(), cases: vec![(UBig::ONE, test)] })
+    }
+
+    pub fn key(&self) -> usize {
+        std::ptr::from_ref(self) as usize
+    }
+
+    /// The test, if each hit adds 1.
+    pub fn test(&self) -> Option<&Condition> {
+        match &self.cases[..] {
+            [(weight, test)] if weight.is_one() => Some(test),
+            _ => None,
+        }
+    }
+
+    /// `c` and `m`, if the test looks at no letter and the count is `(len + c) / m`.
+    pub fn by_length(&self) -> Option<(i64, i64)> {
+        let own = Base::Index(self.index.clone());
+        match &*self.test()?.kind {
+            ConditionKind::Constant(true) => Some((0, 1)),
+            ConditionKind::Order(p, Comparison::GreaterOrEqual, q)
+                if p.base == own && q.base == Base::Zero =>
+            {
+                Some(((p.offset - q.offset).min(0), 1))
+            }
+            ConditionKind::Order(p, Comparison::Less, q) if p.base == own && q.base == Base::Len => {
+                Some(((q.offset - p.offset).min(0), 1))
+            }
+            ConditionKind::Remainder { terms, constant, modulus, comparison: Comparison::Equal, value }
+                if *terms == [(own, 1)] && constant.is_zero() && value < modulus =>
+            {
+                let [modulus, value] =
+                    [modulus, value].map(|number| i32::try_from(number).ok().map(i64::from));
+                Some((modulus? - 1 - value?, modulus?))
+            }
+            _ => None,
+        }
+    }
+
+    pub fn hit(&self) -> Condition {
+        Condition::any(self.cases.iter().map(|(_, test)| test.clone()))
+    }
+
+    /// The loop's body, with each weight times `scale`.
+    pub fn body(&self, scale: &UBig) -> Vec<Statement> {
+        let case = |(weight, test): &(UBig, Condition)| {
+            build::when(test, build::emit(build::number(weight * scale)))
+        };
+        self.cases.iter().flat_map(case).collect()
+    }
+}
+
+/// That `hit` holds at `count` positions before `index`, or more.
+pub fn hits_before(index: &Index, hit: &Condition, count: usize) -> Condition {
+    fn before(bound: &Index, index: &Index, hit: &Condition, count: usize) -> Condition {
+        if count == 0 {
+            return Condition::all([]);
+        }
+        let earlier = Index::fresh("k");
+        let body = Condition::all([hit.renamed(index, &earlier), before(&earlier, index, hit, count - 1)]);
+        Condition::exists(&earlier, Range { start: Point::ZERO, end: Point::at(bound) }, body)
+    }
+    if hit.is(true) && count > 0 {
+        return Condition::order(
+            &Point::at(index),
+            Comparison::GreaterOrEqual,
+            &Point::ZERO.plus(count as i64),
+        );
+    }
+    before(index, index, hit, count)
+}
+
+/// The same by counting, which is right only if `hit` does not look past its position.
+pub fn count_before(index: &Index, counter: Amount, count: usize) -> Condition {
+    let amount = AmountKind::On(counter, Range { start: Point::ZERO, end: Point::at(index) }).into();
+    ConditionKind::Value {
+        amount,
+        modulus: None,
+        comparison: Comparison::GreaterOrEqual,
+        value: count.into(),
+    }
+    .into()
+}
+
+impl Factor {
+    pub fn key(&self) -> (usize, usize) {
+        (self.counter.key(), self.skip)
+    }
+
+    /// `(len + c) / m`, if that is what it counts.
+    pub fn as_len(&self) -> Option<Amount> {
+        let (offset, step) = self.counter.by_length()?;
+        let length = AmountKind::Distance(Point::LEN.plus(offset - self.skip as i64 * step), Point::ZERO);
+        Some(build::quotient(length.into(), &UBig::from(step.unsigned_abs())))
+    }
+
+    pub fn amount(&self) -> Amount {
+        self.as_len().unwrap_or_else(|| {
+            let Counter { index, .. } = &*self.counter;
+            let body = build::when(
+                &hits_before(index, &self.counter.hit(), self.skip),
+                self.counter.body(&UBig::ONE),
+            );
+            build::block(build::repeat(true, index, Range::WHOLE, body))
+        })
+    }
+}
+
+impl Term {
+    pub fn new(coefficient: RBig, guard: Condition, factors: Vec<Factor>) -> Self {
+        Term { coefficient, guard, factors, letters: Vec::new() }
+    }
+
+    pub fn constant(value: impl Into<RBig>, guard: Condition) -> Self {
+        Term::new(value.into(), guard, Vec::new())
+    }
+
+    pub fn times(&self, other: &Term) -> Term {
+        Term {
+            coefficient: &self.coefficient * &other.coefficient,
+            guard: Condition::all([self.guard.clone(), other.guard.clone()]),
+            factors: [&self.factors[..], &other.factors].concat(),
+            letters: [&self.letters[..], &other.letters].concat(),
+        }
+    }
+
+    /// The coefficient times a multiple of its denominator.
+    pub fn scaled_coefficient(&self, scale: &UBig) -> UBig {
+        whole(&self.coefficient, scale)
+    }
+
+    /// The skips of each counter in the term, sorted.
+    pub fn skips(&self) -> Vec<(&Rc<Counter>, Vec<usize>)> {
+        let counters = self.factors.iter().map(|factor| &factor.counter).unique_by(|counter| counter.key());
+        let skips_of = |counter: &Rc<Counter>| {
+            let own = self.factors.iter().filter(|factor| Rc::ptr_eq(&factor.counter, counter));
+            own.map(|factor| factor.skip).sorted().collect()
+        };
+        counters.map(|counter| (counter, skips_of(counter))).collect()
+    }
+
+    /// Whether the term is plainly a whole number: a product of `n` consecutive numbers is a multiple of `n!`.
+    pub fn is_whole(&self) -> bool {
+        let mut divisor = UBig::ONE;
+        for (_, skips) in self.skips().into_iter().filter(|(counter, _)| counter.test().is_some()) {
+            for run in skips.chunk_by(|x, y| x + 1 == *y) {
+                divisor *= (1..=run.len()).map(UBig::from).product::<UBig>();
+            }
+        }
+        (divisor % self.coefficient.denominator()).is_zero()
+    }
+}
+
+/// The least common multiple of the denominators.
+pub fn common_denominator<'a>(numbers: impl IntoIterator<Item = &'a RBig>) -> UBig {
+    let denominators = numbers.into_iter().map(RBig::denominator).filter(|denominator| !denominator.is_one());
+    denominators
+        .fold(UBig::ONE, |multiple, denominator| &multiple / (&multiple).gcd(denominator) * denominator)
+}
+
+/// A number that is not negative, times a multiple of its denominator.
+pub fn whole(number: &RBig, scale: &UBig) -> UBig {
+    number.numerator().clone().into_parts().1 * (scale / number.denominator())
+}
+
+/// The product of two polynomials.
+pub fn multiply(left: &[Term], right: &[Term]) -> Vec<Term> {
+    left.iter().cartesian_product(right).map(|(x, y)| x.times(y)).collect()
+}

@@ -1,0 +1,139 @@
+//! The text of the source, and new texts made from it.
+
+use itertools::Itertools;
+
+use super::print::Printer;
+use super::visible::Edit;
+use crate::budget::{Bounded, Limit, Stop};
+use crate::check::{self, NoFiles, Outline};
+use crate::diagnostic::{Diagnostic, SourceFile, Span};
+use crate::hash::Set;
+use crate::program::Program;
+use crate::syntax;
+
+/// A program that stands alone, and has no errors.
+pub struct Source {
+    pub text: String,
+    pub program: Program,
+    outline: Outline,
+}
+
+impl Source {
+    pub fn read(text: &str) -> Bounded<Source> {
+        let checked = check::check(SourceFile::new("<rewrite>", text), None, &NoFiles);
+        let program = checked.program.ok_or_else(|| refusal(&checked.diagnostics))?;
+        Ok(Source {
+            text: checked.sources.file(0).text.to_string(),
+            program,
+            outline: checked.links.outline(),
+        })
+    }
+
+    /// The names that a new definition must not take.
+    pub fn names(&self) -> Set<String> {
+        let defined = self.outline.definitions.iter().map(|definition| &*definition.name);
+        defined.chain(["count"]).map(String::from).collect()
+    }
+
+    /// The definitions that these names need, themselves included.
+    fn needed<'a>(&'a self, names: impl Iterator<Item = &'a str>) -> Set<&'a str> {
+        let mut needed: Set<&str> = names.collect();
+        let mut done = 0;
+        while let Some(&name) = needed.get_index(done) {
+            let definition = self.outline.definitions.iter().find(|definition| *definition.name == *name);
+            needed.extend(definition.into_iter().flat_map(|definition| &definition.uses).map(|name| &**name));
+            done += 1;
+        }
+        needed
+    }
+
+    /// A new program with these statements. It keeps the opening comment, the alphabet, and the definitions that it calls.
+    pub fn with_body(&self, body: &str, printer: &Printer) -> Bounded<String> {
+        let first_token = syntax::lex(&self.text, 0)
+            .tokens
+            .first()
+            .map_or(self.text.len(), |(_, span)| span.start as usize);
+        let needed = self.needed(printer.called().iter().map(String::as_str));
+        let kept = self.outline.definitions.iter().filter(|definition| needed.contains(&*definition.name));
+        let kept = self.outline.alphabet.into_iter().chain(kept.map(|definition| definition.span));
+        let mut items = kept
+            .map(|span| self.text[span.bytes()].to_owned())
+            .chain(printer.definitions())
+            .chain([body.into()]);
+        formatted(&format!("{}{}", &self.text[..first_token], items.join("\n")))
+    }
+
+    /// The source with these edits. New definitions stand before the first statement that is edited,
+    /// and those that the edits leave unused go.
+    pub fn edited(&self, edits: &[Edit], printer: &Printer) -> Bounded<String> {
+        let is_edited =
+            |span: &Span| edits.iter().any(|edit| edit.span.start <= span.start && span.end <= edit.span.end);
+        let uses = || self.outline.uses.iter().map(|(span, name)| (span, &**name));
+        let before = self.needed(uses().map(|(_, name)| name));
+        let kept = uses().filter(|(span, _)| !is_edited(span)).map(|(_, name)| name);
+        let unused = self
+            .outline
+            .definitions
+            .iter()
+            .map(|definition| &*definition.name)
+            .filter(|name| !before.contains(name));
+        let after = self.needed(kept.chain(unused).chain(printer.called().iter().map(String::as_str)));
+
+        let mut changes = Vec::new();
+        let edited_statement = self
+            .program
+            .body
+            .iter()
+            .find(|statement| edits.iter().any(|edit| edit.span.start < statement.span.end));
+        if let Some(statement) = edited_statement.filter(|_| printer.definitions().next().is_some()) {
+            changes.push((
+                statement.span.start as usize..statement.span.start as usize,
+                formatted(&printer.definitions().join("\n"))?,
+            ));
+        }
+        for definition in
+            self.outline.definitions.iter().filter(|definition| !after.contains(&*definition.name))
+        {
+            let bytes = definition.span.bytes();
+            changes.push((
+                bytes.start..bytes.end + usize::from(self.text[bytes.end..].starts_with('\n')),
+                String::new(),
+            ));
+        }
+        for Edit { span, text } in edits {
+            changes.push((span.bytes(), self.indented(text, *span)));
+        }
+        changes.sort_by_key(|(bytes, _)| bytes.start);
+        let (mut result, mut copied) = (String::new(), 0);
+        for (bytes, text) in changes {
+            result.extend([&self.text[copied..bytes.start], &text]);
+            copied = bytes.end;
+        }
+        Ok(result + &self.text[copied..])
+    }
+
+    /// Statements laid out to stand where `span` does. Any other text stays on its line.
+    fn indented(&self, text: &str, span: Span) -> String {
+        let line = self.text[..span.start as usize].rsplit('\n').next().unwrap_or_default();
+        let margin = &line[..line.len() - line.trim_start().len()];
+        let laid_out = syntax::format(text)
+            .ok()
+            .filter(|_| margin == line || line.trim_end().ends_with([';', '}']) && margin.is_empty());
+        laid_out.map_or_else(|| text.into(), |laid_out| laid_out.lines().join(&format!("\n{margin}")))
+    }
+}
+
+fn formatted(text: &str) -> Bounded<String> {
+    syntax::format(text).map_err(|errors| refusal(&errors))
+}
+
+/// Our own text can fail to compile only by being too large.
+fn refusal(errors: &[Diagnostic]) -> Stop {
+    match errors.iter().find(|error| !error.is_limit()) {
+        Some(error) => Stop::Internal(format!("the rewrite does not compile: {}", error.message)),
+        None => Stop::Exhausted {
+            stage: "the rewrite",
+            limit: Limit::Fixed(syntax::MAX_SOURCE_BYTES, "bytes, or another limit on the size of a source"),
+        },
+    }
+}

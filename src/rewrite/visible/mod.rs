@@ -1,0 +1,257 @@
+//! A function that is not blind keeps its source, edited only where that gains something: a blind
+//! summand or inner loop is made blind, and what is too deep, or is no loop, is written anew.
+
+mod layers;
+
+use itertools::Itertools;
+
+use super::blind::Goal;
+use super::build;
+use super::print::{Printer, can_print};
+use super::workshop::Workshop;
+use super::write::{Draft, Form};
+use crate::automata::Function;
+use crate::budget::{Bounded, Stop};
+use crate::decide::{Analysis, analyze};
+use crate::diagnostic::Span;
+use crate::lower::{Emit, flatten};
+use crate::marble::Growth;
+use crate::program::{Amount, AmountKind, Condition, Node, Shape, Statement, StatementKind};
+
+/// Text to put in the place of a span.
+pub struct Edit {
+    pub span: Span,
+    pub text: String,
+}
+
+/// A part that takes more steps than this to judge by itself is left as it is.
+const STEPS_FOR_A_PART: u64 = 20_000_000;
+
+pub struct Editor<'a, 'b> {
+    shop: &'a mut Workshop<'b>,
+    pub printer: Printer,
+    pub edits: Vec<Edit>,
+}
+
+/// A statement or an amount that names no outer index and jumps nowhere.
+#[derive(Clone, Copy)]
+enum Part<'p> {
+    Statement { statement: &'p Statement, in_loop: bool },
+    Amount(&'p Amount),
+}
+
+impl<'a, 'b> Editor<'a, 'b> {
+    pub fn new(shop: &'a mut Workshop<'b>) -> Self {
+        Editor { printer: shop.printer.clone(), shop, edits: Vec::new() }
+    }
+
+    /// Edits the whole program, whose function is known not to be blind, down to depth `degree`.
+    pub fn program(&mut self, body: &[Statement], degree: usize) -> Bounded<()> {
+        for statement in body {
+            let part = Part::Statement { statement, in_loop: false };
+            let depth =
+                if body.len() == 1 { self.visible(part, degree, degree)? } else { self.part(part, degree)? };
+            if depth.is_none_or(|depth| depth > degree) {
+                self.replace(part, degree)?;
+            }
+        }
+        Ok(())
+    }
+
+    // The methods below give the depth after their edits, or `None` for what is still no loop program.
+    // `room` is the depth that would do no harm.
+
+    fn block(&mut self, body: &[Statement], in_loop: bool, room: usize) -> Bounded<Option<usize>> {
+        let mut deepest = Some(0);
+        for statement in body {
+            let is_closed = Node::Statement(statement).free().is_empty() && !jumps(statement);
+            let part = Part::Statement { statement, in_loop };
+            deepest = deepest
+                .zip(if is_closed { self.part(part, room)? } else { self.inside(part, room)? })
+                .map(|(x, y)| x.max(y));
+        }
+        Ok(deepest)
+    }
+
+    fn amount(&mut self, amount: &Amount, room: usize) -> Bounded<Option<usize>> {
+        let is_closed = Node::Amount(amount).free().is_empty();
+        if is_closed {
+            self.part(Part::Amount(amount), room)
+        } else {
+            self.inside(Part::Amount(amount), room)
+        }
+    }
+
+    fn part(&mut self, part: Part, room: usize) -> Bounded<Option<usize>> {
+        let (shape, emits, budget) = (part.shape(), part.emits(), self.shop.budget);
+        if shape.is_some_and(|shape| shape.depth == 0) {
+            return Ok(Some(0));
+        }
+        let judged = budget.attempt(STEPS_FOR_A_PART, || {
+            let function = self.function(&emits)?;
+            Ok((analyze(&function, budget)?, function.automaton))
+        })?;
+        match judged {
+            Some((Analysis::Blind { degree }, _)) if shape == Some(Shape { depth: degree, blind: true }) => {
+                if let Part::Statement { statement, in_loop: true } = part {
+                    self.mark_blind(statement);
+                }
+                Ok(Some(degree))
+            }
+            Some((Analysis::Blind { degree }, function)) => {
+                let goal = Goal { emits: &emits, function: &function, degree };
+                let Some(terms) = budget.attempt(STEPS_FOR_A_PART, || self.shop.polynomial(goal))? else {
+                    return self.visible(part, degree, room);
+                };
+                let draft = self
+                    .shop
+                    .draft(&terms, if let Part::Amount(_) = part { Form::Series } else { Form::Loops })?;
+                self.put(part, &draft);
+                Ok(Some(degree))
+            }
+            Some((Analysis::NotBlind { degree, .. }, _)) => self.visible(part, degree, room),
+            Some((Analysis::Exponential(_), _)) | None => self.inside(part, room),
+        }
+    }
+
+    /// Edits inside a part of this degree, and writes it anew if that is not enough.
+    fn visible(&mut self, part: Part, degree: usize, room: usize) -> Bounded<Option<usize>> {
+        let (room, before) = (room.max(degree), (self.edits.len(), self.printer.clone()));
+        if let Some(depth) = self.inside(part, room)?.filter(|&depth| depth <= room) {
+            return Ok(Some(depth));
+        }
+        self.edits.truncate(before.0);
+        self.printer = before.1;
+        self.replace(part, degree)?;
+        Ok(Some(degree))
+    }
+
+    fn inside(&mut self, part: Part, room: usize) -> Bounded<Option<usize>> {
+        let unedited = part.shape().map(|shape| shape.depth);
+        match part {
+            Part::Statement { statement, in_loop } => match &statement.kind {
+                StatementKind::For { index, body, .. } => {
+                    self.printer.enter(index);
+                    let depth = self.block(body, true, room.saturating_sub(1));
+                    self.printer.leave();
+                    Ok(depth?.map(|depth| depth + 1))
+                }
+                StatementKind::If { branches, .. }
+                    if !branches.iter().all(|(test, _)| can_print(Node::Condition(test))) =>
+                {
+                    Ok(None)
+                }
+                StatementKind::If { branches, otherwise } => {
+                    let bodies = branches.iter().map(|(_, body)| body).chain([otherwise]);
+                    let depths: Vec<_> = bodies.map(|body| self.block(body, in_loop, room)).try_collect()?;
+                    Ok(depths.into_iter().try_fold(0, |deepest, depth| Some(depth?.max(deepest))))
+                }
+                StatementKind::Emit(amount) if Node::Amount(amount).free().is_empty() => {
+                    self.inside(Part::Amount(amount), room)
+                }
+                StatementKind::Emit(amount) => self.amount(amount, room),
+                _ => Ok(unedited),
+            },
+            Part::Amount(amount) => match &*amount.kind {
+                AmountKind::Sum(parts) => {
+                    let depths: Vec<_> = parts.iter().map(|part| self.amount(part, room)).try_collect()?;
+                    Ok(depths.into_iter().try_fold(0, |deepest, depth| Some(depth?.max(deepest))))
+                }
+                AmountKind::Hadamard(parts) => parts.iter().map(|part| self.amount(part, 0)).sum(),
+                AmountKind::Power(base, exponent) => {
+                    Ok(self.amount(base, 0)?.map(|depth| depth * *exponent as usize))
+                }
+                AmountKind::Quotient(inner, _) | AmountKind::On(inner, _) => self.amount(inner, room),
+                AmountKind::Block(body) => self.block(body, false, room),
+                _ => Ok(unedited),
+            },
+        }
+    }
+
+    /// Says of the outermost loops of a blind statement that they do not see the loops around it.
+    fn mark_blind(&mut self, statement: &Statement) {
+        match &statement.kind {
+            StatementKind::For { blind: false, .. } => {
+                self.edits.push(Edit {
+                    span: Span { end: statement.span.start, ..statement.span },
+                    text: "blind ".into(),
+                });
+            }
+            StatementKind::If { branches, otherwise } => {
+                branches
+                    .iter()
+                    .flat_map(|(_, body)| body)
+                    .chain(otherwise)
+                    .for_each(|inner| self.mark_blind(inner));
+            }
+            _ => {}
+        }
+    }
+
+    fn function(&mut self, emits: &[Emit]) -> Bounded<Function> {
+        Ok(Function { automaton: self.shop.lowering.emits(emits)?, alphabet: self.shop.alphabet().clone() })
+    }
+
+    /// Writes a part anew with at most this depth: with its needless loops as quantifiers, or by layers.
+    fn replace(&mut self, part: Part, depth: usize) -> Bounded<()> {
+        let (emits, budget) = (part.emits(), self.shop.budget);
+        let shallow =
+            || emits.iter().map(|emit| self.shop.shallower(emit, depth)).collect::<Bounded<Option<Vec<_>>>>();
+        let body = match budget.attempt(STEPS_FOR_A_PART, shallow)?.flatten() {
+            Some(emits) => emits.iter().flat_map(nest).collect(),
+            None => {
+                let Growth::Polynomial(marble) = Growth::of(&self.function(&emits)?.automaton, budget)?
+                else {
+                    return Err(Stop::Internal("a summand grows faster than its sum".into()));
+                };
+                self.shop.by_layers(&marble, Form::Loops)?
+            }
+        };
+        self.put(part, &Draft::from(body));
+        Ok(())
+    }
+
+    fn put(&mut self, part: Part, draft: &Draft) {
+        let (span, text) = match part {
+            Part::Statement { statement, .. } => (statement.span, draft.print(&mut self.printer)),
+            Part::Amount(amount) => (amount.span, draft.print_operand(&mut self.printer)),
+        };
+        self.edits.retain(|edit| edit.span.start < span.start || edit.span.end > span.end);
+        self.edits.push(Edit { span, text });
+    }
+}
+
+impl Part<'_> {
+    fn shape(self) -> Option<Shape> {
+        match self {
+            Part::Statement { statement, .. } => {
+                Shape::of(std::slice::from_ref(statement)).filter(|_| can_print(Node::Statement(statement)))
+            }
+            Part::Amount(amount) => Shape::of_amount(amount).filter(|_| can_print(Node::Amount(amount))),
+        }
+    }
+
+    fn emits(self) -> Vec<Emit> {
+        match self {
+            Part::Statement { statement, .. } => flatten(std::slice::from_ref(statement)),
+            Part::Amount(amount) => flatten(&build::emit(amount.clone())),
+        }
+    }
+}
+
+/// Whether a statement holds a `break` or `continue` of a loop outside it.
+fn jumps(statement: &Statement) -> bool {
+    let inner_jumps = |node: Node| matches!(node, Node::Statement(inner) if jumps(inner));
+    match statement.kind {
+        StatementKind::Break | StatementKind::Continue => true,
+        StatementKind::For { .. } => false,
+        _ => Node::Statement(statement).children().into_iter().any(inner_jumps),
+    }
+}
+
+fn nest(emit: &Emit) -> Vec<Statement> {
+    let innermost = build::when(&Condition::all(emit.guards.clone()), build::emit(emit.amount.clone()));
+    emit.loops
+        .iter()
+        .rfold(innermost, |body, each| build::repeat(false, &each.index, each.range.clone(), body))
+}

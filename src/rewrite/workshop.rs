@@ -1,0 +1,122 @@
+//! What every way of rewriting shares: the source's classes of letters, its tests, and what has been lowered.
+
+use std::rc::Rc;
+
+use dashu_int::UBig;
+use dashu_ratio::RBig;
+
+use super::build;
+use super::fit::Dictionary;
+use super::polynomial::{Factor, Term, common_denominator};
+use super::print::{Printer, size};
+use crate::automata::{Alphabet, Automaton, Symbol};
+use crate::budget::{Bounded, Budget};
+use crate::hash::{Map, Set};
+use crate::letters::LetterSet;
+use crate::linear::{Representation, difference};
+use crate::lower::{Emit, Lowering};
+use crate::program::{Amount, Condition, Index, Program};
+
+pub struct Workshop<'a> {
+    pub program: &'a Program,
+    pub budget: &'a Budget,
+    pub lowering: Lowering<'a>,
+    /// The index of every test on one position.
+    pub index: Index,
+    /// Knows the names that are taken, and has made no definition.
+    pub printer: Printer,
+    /// The source's own tests, and those with the ones derived from them.
+    pub dictionaries: [Option<Rc<Dictionary>>; 2],
+    factors: Map<(usize, usize), (Factor, Amount)>,
+}
+
+/// What is left of a function when some terms are taken off. It may be negative, or a fraction.
+#[derive(Clone)]
+pub struct Rest {
+    /// `scale` times the function.
+    pub whole: Automaton,
+    /// `scale` times the terms.
+    pub taken: Automaton,
+    pub scale: UBig,
+}
+
+impl Rest {
+    pub fn of(function: &Automaton) -> Rest {
+        Rest { whole: function.clone(), taken: Automaton::default(), scale: UBig::ONE }
+    }
+
+    pub fn value(&self, word: &[Symbol]) -> RBig {
+        let [whole, taken] = [&self.whole, &self.taken].map(|automaton| super::fit::value(automaton, word));
+        RBig::from_parts(dashu_int::IBig::from(whole) - taken, self.scale.clone())
+    }
+
+    /// `scale` times the rest.
+    pub fn series(&self, shop: &Workshop) -> Bounded<Representation> {
+        difference(&self.whole, &self.taken, shop.alphabet().len(), shop.budget)
+    }
+}
+
+impl<'a> Workshop<'a> {
+    pub fn new(program: &'a Program, taken: Set<String>, budget: &'a Budget) -> Bounded<Self> {
+        let lowering = Lowering::new(program, budget)?;
+        let named_letters = lowering.alphabet().classes().iter().filter_map(LetterSet::only).collect();
+        Ok(Workshop {
+            program,
+            budget,
+            lowering,
+            index: Index::fresh("i"),
+            printer: Printer::new(program.letters(), &named_letters, taken),
+            dictionaries: [None, None],
+            factors: Map::default(),
+        })
+    }
+
+    pub fn alphabet(&self) -> &Alphabet {
+        self.lowering.alphabet()
+    }
+
+    pub fn classes(&self) -> Symbol {
+        self.alphabet().len() as Symbol
+    }
+
+    /// The size of what `print` gives, with the definitions that it makes.
+    pub fn measure(&self, print: impl FnOnce(&mut Printer) -> String) -> usize {
+        let mut printer = self.printer.clone();
+        let text = print(&mut printer);
+        size(&text) + printer.definitions().map(|definition| size(&definition)).sum::<usize>()
+    }
+
+    pub fn cost(&self, condition: &Condition) -> usize {
+        self.measure(|printer| printer.condition(condition))
+    }
+
+    fn amount(&mut self, factor: &Factor) -> Amount {
+        self.factors.entry(factor.key()).or_insert_with(|| (factor.clone(), factor.amount())).1.clone()
+    }
+
+    pub fn factor(&mut self, factor: &Factor) -> Bounded<Automaton> {
+        let amount = self.amount(factor);
+        self.lowering.series(&amount)
+    }
+
+    /// The rest with these terms taken off too.
+    pub fn minus(&mut self, rest: &Rest, terms: &[Term]) -> Bounded<Rest> {
+        let scaled: Vec<RBig> = terms.iter().map(|term| &term.coefficient * &rest.scale).collect();
+        let more = common_denominator(&scaled);
+        let scale = &rest.scale * &more;
+        let mut emits = Vec::new();
+        for term in terms {
+            let factors: Vec<_> = term.factors.iter().map(|factor| self.amount(factor)).collect();
+            let amount = build::product(&term.scaled_coefficient(&scale), factors);
+            emits.push(Emit { loops: Vec::new(), guards: vec![term.guard.clone()], amount });
+        }
+        let mut taken = self.lowering.emits(&emits)?;
+        taken.append(&rest.taken.clone().scaled(&more));
+        Ok(Rest { whole: rest.whole.clone().scaled(&more), taken, scale })
+    }
+
+    /// A shortest word where two functions differ.
+    pub fn differ(&self, left: &Automaton, right: &Automaton) -> Bounded<Option<Vec<Symbol>>> {
+        difference(left, right, self.alphabet().len(), self.budget)?.shortest_nonzero(self.budget)
+    }
+}

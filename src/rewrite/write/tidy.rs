@@ -1,0 +1,178 @@
+//! Making a polynomial shorter: like terms are merged, and one pattern over many letters is rolled up.
+
+use std::rc::Rc;
+
+use dashu_ratio::RBig;
+use itertools::Itertools;
+
+use crate::hash::Map;
+use crate::letters::{self, LetterSet};
+use crate::program::{Condition, ConditionKind, Node, Point};
+use crate::rewrite::polynomial::{Counter, Factor, Term};
+use crate::rewrite::print::PLACEHOLDERS;
+use crate::rewrite::workshop::Workshop;
+
+/// With at most this many terms, `a * b + a * c` reads better than one counter of `b` and `c`.
+const FEW_TERMS: usize = 6;
+
+impl Workshop<'_> {
+    fn text(&self, condition: &Condition) -> String {
+        let mut printer = self.printer.clone();
+        printer.condition(condition) + &printer.definitions().join("")
+    }
+
+    fn counter_text(&self, counter: &Counter) -> String {
+        counter.cases.iter().map(|(weight, test)| format!("{weight} {}", self.text(test))).join(";")
+    }
+
+    /// The same polynomial, where what reads alike is one object and like terms are one term, the highest first.
+    pub fn merged(&self, terms: &[Term]) -> Vec<Term> {
+        let (mut counters, mut guards, mut merged) =
+            (Map::default(), Map::default(), Map::<_, Term>::default());
+        let mut places = Map::default();
+        for term in terms.iter().filter(|term| !term.coefficient.is_zero()) {
+            let mut keys = Vec::new();
+            for Factor { counter, skip } in &term.factors {
+                let place = *places.entry(counter.key()).or_insert_with(|| {
+                    let entry = counters.entry(self.counter_text(counter));
+                    let place = entry.index();
+                    entry.or_insert_with(|| counter.clone());
+                    place
+                });
+                keys.push((place, *skip));
+            }
+            keys.sort_unstable();
+            let factors = keys
+                .iter()
+                .map(|&(place, skip)| Factor { counter: Rc::clone(&counters[place]), skip })
+                .collect();
+            let guard: &Condition =
+                guards.entry(self.text(&term.guard)).or_insert_with(|| term.guard.clone());
+            let like = merged.entry((guard.address(), keys, term.letters.clone()));
+            like.or_insert_with(|| Term {
+                coefficient: RBig::ZERO,
+                guard: guard.clone(),
+                factors,
+                letters: term.letters.clone(),
+            })
+            .coefficient += &term.coefficient;
+        }
+        merged.into_values().sorted_by_key(|term| std::cmp::Reverse(term.factors.len())).collect()
+    }
+
+    /// The polynomial with terms that differ only in one letter as one term, if there are such.
+    pub fn rolled(&self, terms: &[Term]) -> Option<Vec<Term>> {
+        if terms.len() < 2 || !PLACEHOLDERS.iter().all(|&letter| self.printer.is_placeholder(letter)) {
+            return None;
+        }
+        let mut rolled =
+            if terms.len() > FEW_TERMS { self.with_letters_joined(terms) } else { terms.to_vec() };
+        let mut patterns: Map<_, (Term, Vec<(char, Term)>)> = Map::default();
+        for term in std::mem::take(&mut rolled) {
+            let Some(letter) = first_letter(&term).filter(|_| term.letters.is_empty() && term.is_whole())
+            else {
+                rolled.push(term);
+                continue;
+            };
+            let pattern = self.abstracted(&term, letter);
+            let factors = pattern
+                .factors
+                .iter()
+                .map(|factor| (self.counter_text(&factor.counter), factor.skip))
+                .collect_vec();
+            let key = (pattern.coefficient.clone(), self.text(&pattern.guard), factors);
+            patterns.entry(key).or_insert((pattern, Vec::new())).1.push((letter, term));
+        }
+        for (pattern, mut instances) in patterns.into_values() {
+            let letters = vec![(PLACEHOLDERS[0], instances.iter().map(|(letter, _)| *letter).collect())];
+            rolled.push(if instances.len() > 1 {
+                Term { letters, ..pattern }
+            } else {
+                instances.remove(0).1
+            });
+        }
+        (rolled.len() < terms.len()).then_some(rolled)
+    }
+
+    /// Terms that differ only in a last factor that counts letters become one, with one counter for those letters.
+    fn with_letters_joined(&self, terms: &[Term]) -> Vec<Term> {
+        let counted = |factor: &Factor| match &*factor.counter.test()?.kind {
+            ConditionKind::Letter(point, letters) if point.offset == 0 && factor.skip == 0 => {
+                Some(letters.clone())
+            }
+            _ => None,
+        };
+        let (mut joined, mut groups) = (Vec::new(), Map::<_, (Term, LetterSet)>::default());
+        for mut term in terms.iter().cloned() {
+            term.factors.sort_by_key(counted);
+            let Some(letters) = term
+                .factors
+                .last()
+                .and_then(counted)
+                .filter(|_| term.letters.is_empty() && term.coefficient.is_int())
+            else {
+                joined.push(term);
+                continue;
+            };
+            let others = term.factors[..term.factors.len() - 1].iter().map(Factor::key).collect_vec();
+            let key = (term.coefficient.clone(), term.guard.address(), others);
+            let (_, all) = groups.entry(key).or_insert_with(|| (term.clone(), LetterSet::default()));
+            if all.intersection(&letters).is_empty() {
+                *all = all.union(&letters);
+            } else {
+                joined.push(term);
+            }
+        }
+        for (mut term, letters) in groups.into_values() {
+            term.factors.pop();
+            term.factors.push(Factor {
+                counter: Counter::of(&self.index, Condition::letter(&Point::at(&self.index), letters)),
+                skip: 0,
+            });
+            joined.push(term);
+        }
+        joined
+    }
+
+    /// The term with a placeholder for `letter`, in tests for it and for the letters greater than it.
+    fn abstracted(&self, term: &Term, letter: char) -> Term {
+        let above =
+            |letter: char| LetterSet::from_ranges(letters::after(letter).map(|next| (next, char::MAX)));
+        let greater = above(letter).intersection(&self.program.letters());
+        let replace = |kind: &ConditionKind| match kind {
+            ConditionKind::Letter(at, set) if set.only() == Some(letter) => {
+                Some(Condition::letter(at, LetterSet::single(PLACEHOLDERS[0])))
+            }
+            ConditionKind::Letter(at, set) if *set == greater && !set.is_empty() => {
+                Some(Condition::letter(at, above(PLACEHOLDERS[0])))
+            }
+            _ => None,
+        };
+        let general = |test: &Condition| test.with_tests(&replace).unwrap_or_else(|| test.clone());
+        let factors = term.factors.iter().map(|Factor { counter, skip }| {
+            let cases = counter.cases.iter().map(|(weight, test)| (weight.clone(), general(test))).collect();
+            Factor { counter: Rc::new(Counter { index: counter.index.clone(), cases }), skip: *skip }
+        });
+        Term::new(term.coefficient.clone(), general(&term.guard), factors.collect())
+    }
+}
+
+/// The first letter that a term tests a position for.
+fn first_letter(term: &Term) -> Option<char> {
+    let tests = term
+        .factors
+        .iter()
+        .flat_map(|factor| &factor.counter.cases)
+        .map(|(_, test)| test)
+        .chain([&term.guard]);
+    Node::all_under(tests.map(Node::Condition)).into_iter().find_map(|node| match node {
+        Node::Condition(test) => {
+            if let ConditionKind::Letter(_, letters) = &*test.kind {
+                letters.only()
+            } else {
+                None
+            }
+        }
+        _ => None,
+    })
+}
