@@ -55,7 +55,7 @@ fn recoded(function: &Function, finer: &Alphabet, budget: &Budget) -> Bounded<Au
 }
 
 /// `left - right`, with the states that have one future merged, so that what the two share cancels.
-fn difference(
+pub fn difference(
     left: &Automaton,
     right: &Automaton,
     symbols: usize,

@@ -11,7 +11,7 @@ mod span;
 mod tests;
 mod vector;
 
-pub use equivalence::{Difference, compare, future_classes};
+pub use equivalence::{Difference, compare, difference, future_classes};
 pub use matrix::Matrix;
 pub use polynomial::{Field, Polynomial};
 pub use representation::{Minimal, Representation};

@@ -16,6 +16,7 @@ lalrpop_util::lalrpop_mod!(
 
 pub use format::format;
 pub use fragment::*;
+pub use lexer::lex;
 pub use literal::{automaton_program, quote_class, quote_letters, quote_word};
 
 use crate::diagnostic::{Code, Diagnostic, Span};
