@@ -1,22 +1,46 @@
 //! Running a function over a word in one pass.
+//!
+//! A word arrives in stretches of symbols. A [`Worker`] first *digests* a stretch, which needs nothing
+//! from the stretches before it and so can happen on any thread. Then, in the word's order, it *absorbs*
+//! the digest into a [`Tally`]. Five kernels share the work, by the automaton's shape and their cost:
+//!
+//! - `census` only counts letters, when their matrices commute;
+//! - `lanes` runs vector code that it generates;
+//! - `chain` keeps one row in vectors, when the states form a line;
+//! - `sparse` updates numbers of a fixed size in place;
+//! - `plain` always works, and hands long numbers to a `tree` of matrices.
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
+mod census;
+#[cfg(target_arch = "x86_64")]
+mod chain;
 mod classify;
+#[cfg(target_arch = "x86_64")]
+mod lanes;
+#[cfg(not(target_arch = "x86_64"))]
+mod no_vectors;
 mod plain;
+mod sparse;
 mod stream;
+#[cfg(test)]
+mod tests;
 mod tree;
+mod worker;
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use dashu_int::UBig;
 
-use crate::automata::{Automaton, Function, support};
+use crate::automata::{Automaton, Function, State, support};
 pub use classify::{Classifier, Flaw, Spelling};
-use plain::{Plain, Row};
+#[cfg(not(target_arch = "x86_64"))]
+use no_vectors::{self as chain, self as lanes};
+use plain::Row;
 pub use stream::Stream;
 use tree::Tree;
+pub use worker::Worker;
 
 /// The greatest modulus: two remainders must add up within 64 bits.
 pub const MAX_MODULUS: u64 = 1 << 63;
@@ -24,6 +48,7 @@ pub const MAX_MODULUS: u64 = 1 << 63;
 /// What all the workers on one function share.
 pub struct Machine {
     automaton: Automaton,
+    symbols: usize,
     modulus: Option<u64>,
 }
 
@@ -42,7 +67,14 @@ impl Machine {
                 *weight = UBig::from(&*weight % modulus);
             }
         }
-        Arc::new(Machine { automaton: automaton.trimmed(), modulus })
+        let symbols = function.alphabet.len().min(classify::RADIX);
+        Arc::new(Machine { automaton: automaton.trimmed(), symbols, modulus })
+    }
+
+    /// The source and the target of each edge.
+    fn arcs(&self) -> impl Iterator<Item = (State, State)> {
+        let sources = (0..).zip(&self.automaton.edges);
+        sources.flat_map(|(source, edges)| edges.iter().map(move |edge| (source, edge.target)))
     }
 
     /// The tally of the empty word.
@@ -59,59 +91,11 @@ pub struct Tally {
 }
 
 /// The work on a stretch of a word that can be done without knowing the tally before it.
-pub struct Digest {
-    stretch: Range<usize>,
-}
+pub struct Digest(Vec<Piece>);
 
-/// One thread's kernels.
-pub struct Worker {
-    machine: Arc<Machine>,
-    plain: Plain,
-}
-
-impl Worker {
-    pub fn new(machine: &Arc<Machine>) -> Self {
-        Worker { machine: machine.clone(), plain: Plain::new(machine.automaton.len(), machine.modulus) }
-    }
-
-    /// How many symbols to give [`Worker::digest`] at a time.
-    pub fn appetite(&self) -> usize {
-        1 << 18
-    }
-
-    /// Digests a stretch of `symbols`.
-    pub fn digest(&mut self, _symbols: &[u8], _known: usize, stretch: Range<usize>) -> Digest {
-        Digest { stretch }
-    }
-
-    /// Advances a tally over a stretch that this worker has digested.
-    pub fn absorb(&mut self, tally: &mut Tally, symbols: &[u8], digest: Digest) {
-        let automaton = &self.machine.automaton;
-        for leaf in symbols[digest.stretch].chunks(tree::LEAF) {
-            if tally.tree.wants(automaton, &tally.row) {
-                tally.tree.push(automaton, &mut self.plain, &mut tally.row, leaf);
-            } else {
-                self.plain.advance(automaton, &mut tally.row, leaf);
-            }
-        }
-    }
-
-    /// The value of the word that `tally` has read. The tally starts again.
-    pub fn finish(&mut self, tally: &mut Tally) -> UBig {
-        let Tally { mut row, mut tree } = std::mem::replace(tally, self.machine.start());
-        tree.settle(&mut self.plain, &mut row);
-        self.plain.value(&self.machine.automaton, &row)
-    }
-
-    /// The values of whole words, which are stretches of `symbols`.
-    pub fn values(&mut self, symbols: &[u8], words: &[Range<usize>]) -> Vec<UBig> {
-        let mut tally = self.machine.start();
-        let value = |word: &Range<usize>| {
-            let symbols = &symbols[word.clone()];
-            let digest = self.digest(symbols, 0, 0..symbols.len());
-            self.absorb(&mut tally, symbols, digest);
-            self.finish(&mut tally)
-        };
-        words.iter().map(value).collect()
-    }
+enum Piece {
+    /// Symbols on which no work has been done.
+    Letters(Range<usize>),
+    Counts(Vec<usize>),
+    Span(lanes::Span),
 }

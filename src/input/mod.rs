@@ -4,12 +4,15 @@
 //! `records`). Threads take blocks as they come and report in order (`pipeline`), so memory does not
 //! depend on the size of a file or a word.
 
+mod buffer;
 mod decode;
 mod error;
 mod pipeline;
 mod place;
 mod reader;
 mod records;
+#[cfg(test)]
+mod tests;
 mod turns;
 
 use std::io::{self, Read};

@@ -60,7 +60,10 @@ impl Cursor {
             let offset = block.offset + (part.text.start + flaw.at) as u64;
             return Error::Input(Fault::Undecodable { encoding: "UTF-8", offset }, self.word(block, part));
         };
-        let (before, mut letters) = (&block.text(part)[..flaw.at], 0);
+        let (mut before, mut letters) = (&block.text(part)[..flaw.at], 0);
+        if self.format == Format::Text && block.text(part)[flaw.at] == b'\n' {
+            before = before.strip_suffix(b"\r").unwrap_or(before);
+        }
         let counted = self.format.spelling().each_letter(before, |_| Some(()).inspect(|()| letters += 1));
         debug_assert!(counted.is_ok(), "a flaw is the first in its part");
         self.pass(Extent::of(self.format, before, letters));

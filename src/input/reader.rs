@@ -3,18 +3,19 @@
 use std::io::ErrorKind;
 use std::ops::Range;
 
+use super::buffer::Buffer;
 use super::error::{Error, Fault, Place, Warning};
 use super::records::{self, Records};
 use super::{Format, Options, Source, decode};
 
 /// A block's context is at most this fraction of its size.
-const CONTEXT_SHARE: usize = 64;
+const CONTEXT_SHARE: usize = 128;
 
 /// A stretch of the text that splits no letter and no CRLF.
 #[derive(Default)]
 pub struct Block {
     /// The stretch is at the start; the rest is room.
-    pub bytes: Vec<u8>,
+    pub bytes: Buffer,
     /// Where the stretch starts in the input.
     pub offset: u64,
     /// What the stretch holds of each word.
@@ -113,9 +114,7 @@ impl<'a> Reader<'a> {
     fn fill(&mut self, block: &mut Block, size: usize) -> (usize, bool) {
         let mut filled = self.held.len();
         let size = size + filled;
-        if block.bytes.len() < size {
-            block.bytes = vec![0; size + 16];
-        }
+        block.bytes.prepare(size, self.offset);
         block.bytes[..filled].copy_from_slice(&self.held);
         block.fault = None;
         while filled < size {
