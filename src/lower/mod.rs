@@ -5,6 +5,7 @@
 //! out of the factors that name it, so twenty nested loops never meet in one automaton.
 
 mod amount;
+mod clearing;
 mod condition;
 mod factors;
 mod flatten;
@@ -12,6 +13,7 @@ mod flatten;
 mod tests;
 mod transducer;
 
+pub use clearing::lower_cleared;
 pub use flatten::{Emit, Loop, flatten};
 pub use transducer::{FailedRun, failed_runs};
 

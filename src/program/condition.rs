@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 use std::sync::Arc;
 
+use dashu_base::RemEuclid;
 use dashu_int::{IBig, UBig};
 
 use super::{Amount, Base, Call, Index, Point, Range};
@@ -182,6 +183,30 @@ impl Condition {
             },
             _ => vec![self.clone()],
         }
+    }
+
+    /// A test of a remainder, with its constant moved to the right side where that is possible.
+    pub fn remainder(
+        terms: Vec<(Base, i64)>,
+        constant: IBig,
+        modulus: &UBig,
+        comparison: Comparison,
+        value: &UBig,
+    ) -> Condition {
+        let reduced = |number: IBig| number.rem_euclid(IBig::from(modulus.clone()));
+        if terms.is_empty() {
+            return ConditionKind::Constant(comparison.holds(reduced(constant).cmp(value))).into();
+        }
+        let (mut terms, mut constant, mut value) = (terms, constant, value.clone());
+        if matches!(comparison, Comparison::Equal | Comparison::NotEqual) && value < *modulus {
+            let sign = terms[0].1.signum();
+            terms.iter_mut().for_each(|(_, times)| *times *= sign);
+            value = reduced((IBig::from(value) - std::mem::take(&mut constant)) * sign);
+        }
+        if comparison == Comparison::NotEqual && *modulus == UBig::from(2u8) && value < *modulus {
+            return Condition::remainder(terms, constant, modulus, Comparison::Equal, &(UBig::ONE - value));
+        }
+        ConditionKind::Remainder { terms, constant, modulus: modulus.clone(), comparison, value }.into()
     }
 
     pub fn letter(point: &Point, letters: LetterSet) -> Condition {

@@ -32,14 +32,18 @@ impl Condition {
             let changed: Vec<_> = parts.iter().map(|part| part.with_tests(replace)).collect();
             let any_changed = changed.iter().any(Option::is_some);
             any_changed.then(|| {
-                changed.into_iter().zip(parts).map(|(new, old)| new.unwrap_or_else(|| old.clone())).collect()
+                changed
+                    .into_iter()
+                    .zip(parts)
+                    .map(|(new, old)| new.unwrap_or_else(|| old.clone()))
+                    .collect::<Vec<_>>()
             })
         };
         Some(match &*self.kind {
             ConditionKind::Not(body) => body.with_tests(replace)?.negated(),
             ConditionKind::Call(_, body) => body.with_tests(replace)?,
-            ConditionKind::All(parts) => ConditionKind::All(each(parts)?).into(),
-            ConditionKind::Any(parts) => ConditionKind::Any(each(parts)?).into(),
+            ConditionKind::All(parts) => Condition::all(each(parts)?),
+            ConditionKind::Any(parts) => Condition::any(each(parts)?),
             ConditionKind::Quantified { quantifier, index, range, body } => {
                 let (index, range, body) = (index.clone(), range.clone(), body.with_tests(replace)?);
                 ConditionKind::Quantified { quantifier: *quantifier, index, range, body }.into()
@@ -97,13 +101,7 @@ impl Substitution<'_> {
             Order(p, comparison, q) => Order(self.point(p), *comparison, self.point(q)),
             Remainder { terms, constant, modulus, comparison, value } => {
                 let (terms, constant) = self.linear(terms, constant);
-                Remainder {
-                    terms,
-                    constant,
-                    modulus: modulus.clone(),
-                    comparison: *comparison,
-                    value: value.clone(),
-                }
+                return Condition::remainder(terms, constant, modulus, *comparison, value);
             }
             Letter(point, letters) => Letter(self.point(point), letters.clone()),
             Letters(p, comparison, q) => Letters(self.point(p), *comparison, self.point(q)),

@@ -3,6 +3,7 @@
 use dashu_int::UBig;
 
 use crate::diagnostic::Span;
+use crate::lower::Emit;
 use crate::program::{
     Amount, AmountKind, Argument, Call, Condition, ConditionKind, Index, Range, Statement, StatementKind,
 };
@@ -68,4 +69,10 @@ pub fn when(condition: &Condition, body: Vec<Statement>) -> Vec<Statement> {
 
 pub fn repeat(blind: bool, index: &Index, range: Range, body: Vec<Statement>) -> Vec<Statement> {
     vec![statement(StatementKind::For { blind, index: index.clone(), range, body })]
+}
+
+/// The loops, the test and the `emit` of one emit.
+pub fn nest(Emit { loops, guards, amount }: &Emit) -> Vec<Statement> {
+    let innermost = when(&Condition::all(guards.clone()), emit(amount.clone()));
+    loops.iter().rfold(innermost, |body, each| repeat(false, &each.index, each.range.clone(), body))
 }

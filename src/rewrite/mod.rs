@@ -29,8 +29,8 @@ use self::write::Draft;
 use crate::automata::Function;
 use crate::budget::{Bounded, Budget, Stop};
 use crate::decide::Analysis;
-use crate::linear::compare;
-use crate::lower::{flatten, lower};
+use crate::linear::{Difference, compare};
+use crate::lower::{flatten, lower, lower_cleared};
 use crate::marble::Growth;
 use crate::program::{Node, Program, Shape};
 
@@ -77,12 +77,22 @@ pub fn rewrite(
     let after = Shape::of(&program.body);
     let wanted = analysis.degree().map(|depth| Shape { depth, blind: analysis.is_blind() });
     if after != wanted && (analysis.is_blind() || form == Form::Loops) {
-        return Err(Stop::Internal(format!("the rewrite has the shape {after:?}, not {wanted:?}")));
+        return Err(Stop::Internal(format!("the rewrite has the shape {after:?}, not {wanted:?}:\n{text}")));
     }
-    if let Some(difference) = compare(function, &lower(&program, budget)?, budget)? {
+    if let Some(difference) = difference(function, &program, budget)? {
         return Err(Stop::Internal(format!("the rewrite differs from the source on {:?}", difference.word)));
     }
     Ok(Rewrite { text, program, is_unchanged: false, before, after, formula })
+}
+
+fn difference(function: &Function, program: &Program, budget: &Budget) -> Bounded<Option<Difference>> {
+    if let Some((cleared, divisor)) = lower_cleared(program, budget)? {
+        let scaled = Function { automaton: function.automaton.clone().scaled(&divisor), ..function.clone() };
+        if compare(&scaled, &cleared, budget)?.is_none() {
+            return Ok(None);
+        }
+    }
+    compare(function, &lower(program, budget)?, budget)
 }
 
 fn blind(source: &Source, degree: usize, form: Form, budget: &Budget) -> Bounded<(String, Option<Formula>)> {

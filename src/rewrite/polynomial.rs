@@ -32,9 +32,11 @@ pub struct Term {
     pub coefficient: RBig,
     pub guard: Condition,
     pub factors: Vec<Factor>,
-    /// The term is summed over these letters, each put in the place of its placeholder.
-    pub letters: Vec<(char, LetterSet)>,
+    pub letters: LetterLoops,
 }
+
+/// Placeholders, each with the letters that are put in its place in turn.
+pub type LetterLoops = Vec<(char, LetterSet)>;
 
 /// Counters are the same when they are one object.
 impl PartialEq for Factor {

@@ -3,16 +3,23 @@
 use itertools::Itertools;
 
 use super::blind::Goal;
-use super::polynomial::Term;
+use super::blind::cases::{assuming, compared_with};
+use super::build;
+use super::fit::Sampler;
+use super::polynomial::{LetterLoops, Term};
 use super::print::{PLACEHOLDERS, can_print};
 use super::workshop::Workshop;
+use crate::automata::Automaton;
 use crate::budget::Bounded;
 use crate::letters::LetterSet;
 use crate::lower::{Emit, Loop};
-use crate::program::{Comparison, Condition, ConditionKind, Node, Point, Range, Shape};
+use crate::naive::evaluate_within;
+use crate::program::{Comparison, Condition, Node, Point, Program, Range, Shape};
 
 /// How many ways to choose the needless loops of one nest are tried.
 const MOST_CHOICES: usize = 20;
+const SHORT_WORD: usize = 9;
+const SHORT_WORDS: usize = 12;
 const MOST_LETTER_CASES: usize = 1_000;
 
 impl Workshop<'_> {
@@ -22,21 +29,36 @@ impl Workshop<'_> {
         let function = self.lowering.emits(std::slice::from_ref(emit))?;
         for removed in choices {
             let shallow = quantified(emit, &removed);
-            let candidate = self.lowering.emits(std::slice::from_ref(&shallow))?;
-            if self.differ(&function, &candidate)?.is_none() {
+            if self.add_up_to(std::slice::from_ref(&shallow), &function)? {
                 return Ok(Some(shallow));
             }
         }
         Ok(None)
     }
 
-    pub fn may_split_on_letters(&self, goal: Goal) -> bool {
-        let (classes, deepest) =
-            (self.alphabet().classes(), goal.emits.iter().map(|emit| emit.loops.len()).max());
-        let removed = deepest.unwrap_or(0).saturating_sub(goal.degree);
-        let has_names = removed <= PLACEHOLDERS.len()
-            && PLACEHOLDERS.iter().all(|&letter| self.printer.is_placeholder(letter));
-        has_names
+    /// Short words come first, since a wrong quantifier may be very dear to lower.
+    fn add_up_to(&mut self, emits: &[Emit], function: &Automaton) -> Bounded<bool> {
+        let program = Program {
+            alphabet: self.program.alphabet.clone(),
+            body: emits.iter().flat_map(build::nest).collect(),
+        };
+        let words = Sampler::new(function, self.classes()).words(60).into_iter().rev();
+        for word in words.filter(|word| word.len() <= SHORT_WORD).take(SHORT_WORDS) {
+            let letters = self.alphabet().spell(&word).chars().collect_vec();
+            if evaluate_within(&program, &letters, self.budget)? != function.value(word) {
+                return Ok(false);
+            }
+        }
+        let candidate = self.lowering.emits(emits)?;
+        Ok(self.differ(function, &candidate)?.is_none())
+    }
+
+    /// Whether there are enough letters to be worth a loop over them, and not too many.
+    pub fn may_split_on_letters(&self, emit: &Emit, depth: usize) -> bool {
+        let (classes, removed) = (self.alphabet().classes(), emit.loops.len().saturating_sub(depth));
+        let names = PLACEHOLDERS.iter().filter(|&&letter| self.printer.is_placeholder(letter)).count();
+        names == PLACEHOLDERS.len()
+            && removed <= names
             && classes.iter().all(|class| class.only().is_some())
             && (5..=MOST_LETTER_CASES).contains(&classes.len().pow(removed as u32))
     }
@@ -49,22 +71,30 @@ impl Workshop<'_> {
         }
         let mut term = |emit: &Emit| match self.shallower(emit, goal.degree)? {
             Some(shallow) => Ok(self.plain(&shallow)),
-            None if by_letters => self.by_letters(emit, goal.degree),
+            None if by_letters => {
+                let found = self.shallower_by_letters(emit, goal.degree)?;
+                Ok(found.and_then(|(letters, shallow)| Some(Term { letters, ..self.plain(&shallow)? })))
+            }
             None => Ok(None),
         };
         goal.emits.iter().map(&mut term).collect()
     }
 
-    fn by_letters(&mut self, emit: &Emit, depth: usize) -> Bounded<Option<Term>> {
+    /// As [`Workshop::shallower`], for loops that find one position for each letter. The result is
+    /// to be summed over the letters.
+    pub fn shallower_by_letters(
+        &mut self,
+        emit: &Emit,
+        depth: usize,
+    ) -> Bounded<Option<(LetterLoops, Emit)>> {
         let (function, letters) = (self.lowering.emits(std::slice::from_ref(emit))?, self.program.letters());
         for removed in needless(emit, depth).into_iter().flatten() {
             let with = |letters: &[char]| quantified(&knowing(emit, &removed, letters), &removed);
             let cases = removed.iter().map(|_| letters.iter().collect_vec()).multi_cartesian_product();
-            let candidate = self.lowering.emits(&cases.map(|case| with(&case)).collect_vec())?;
-            if self.differ(&function, &candidate)?.is_none() {
+            if self.add_up_to(&cases.map(|case| with(&case)).collect_vec(), &function)? {
                 let letters =
                     PLACEHOLDERS[..removed.len()].iter().map(|&name| (name, letters.clone())).collect();
-                return Ok(self.plain(&with(&PLACEHOLDERS)).map(|term| Term { letters, ..term }));
+                return Ok(Some((letters, with(&PLACEHOLDERS))));
             }
         }
         Ok(None)
@@ -84,22 +114,13 @@ fn needless(emit: &Emit, depth: usize) -> Option<Vec<Vec<usize>>> {
 
 /// The emit where the indices at `places` hold these letters, with comparisons made against the letters.
 fn knowing(emit: &Emit, places: &[usize], letters: &[char]) -> Emit {
-    let known = places
-        .iter()
-        .map(|&place| Point::at(&emit.loops[place].index))
-        .zip(letters.iter().copied())
-        .collect_vec();
-    let against_letter = |kind: &ConditionKind| {
-        let ConditionKind::Letters(p, Comparison::Equal, q) = kind else { return None };
-        let (other, letter) = known
-            .iter()
-            .find_map(|(at, letter)| Some((if at == q { p } else { (at == p).then_some(q)? }, letter)))?;
-        Some(Condition::letter(other, LetterSet::single(*letter)))
-    };
-    let holds = known.iter().map(|(at, letter)| Condition::letter(at, LetterSet::single(*letter)));
-    let guards =
-        emit.guards.iter().map(|guard| guard.with_tests(&against_letter).unwrap_or_else(|| guard.clone()));
-    Emit { guards: holds.chain(guards).collect(), ..emit.clone() }
+    places.iter().zip(letters).rfold(emit.clone(), |emit, (&place, &letter)| {
+        let (at, letter) = (Point::at(&emit.loops[place].index), LetterSet::single(letter));
+        assuming(&emit, Condition::letter(&at, letter.clone()), &|test| match compared_with(test, &at)? {
+            (other, Comparison::Equal) => Some(Condition::letter(other, letter.clone())),
+            _ => None,
+        })
+    })
 }
 
 /// The emit with the loops at these sorted places as nested `exists`, each test as far out as it can stand.

@@ -9,12 +9,12 @@ use super::build;
 use super::fit::Dictionary;
 use super::polynomial::{Factor, Term, common_denominator};
 use super::print::{Printer, size};
-use crate::automata::{Alphabet, Automaton, Symbol};
+use crate::automata::{Alphabet, Automaton, Function, Symbol};
 use crate::budget::{Bounded, Budget};
 use crate::hash::{Map, Set};
 use crate::letters::LetterSet;
 use crate::linear::{Representation, difference};
-use crate::lower::{Emit, Lowering};
+use crate::lower::{Emit, Lowering, flatten};
 use crate::program::{Amount, Condition, Index, Program};
 
 pub struct Workshop<'a> {
@@ -25,7 +25,9 @@ pub struct Workshop<'a> {
     pub index: Index,
     /// Knows the names that are taken, and has made no definition.
     pub printer: Printer,
-    /// The source's own tests, and those with the ones derived from them.
+    /// The part of the source that is being rewritten, from which tests are taken.
+    pub focus: Vec<Emit>,
+    /// The tests of the focus, and those with the ones derived from them.
     pub dictionaries: [Option<Rc<Dictionary>>; 2],
     factors: Map<(usize, usize), (Factor, Amount)>,
 }
@@ -66,6 +68,7 @@ impl<'a> Workshop<'a> {
             lowering,
             index: Index::fresh("i"),
             printer: Printer::new(program.letters(), &named_letters, taken),
+            focus: flatten(&program.body),
             dictionaries: [None, None],
             factors: Map::default(),
         })
@@ -77,6 +80,19 @@ impl<'a> Workshop<'a> {
 
     pub fn classes(&self) -> Symbol {
         self.alphabet().len() as Symbol
+    }
+
+    /// Does some work with these emits as the focus.
+    pub fn focused<T>(&mut self, emits: &[Emit], work: impl FnOnce(&mut Self) -> T) -> T {
+        let outer =
+            (std::mem::replace(&mut self.focus, emits.to_vec()), std::mem::take(&mut self.dictionaries));
+        let result = work(self);
+        (self.focus, self.dictionaries) = outer;
+        result
+    }
+
+    pub fn function(&mut self, emits: &[Emit]) -> Bounded<Function> {
+        Ok(Function { automaton: self.lowering.emits(emits)?, alphabet: self.alphabet().clone() })
     }
 
     /// The size of what `print` gives, with the definitions that it makes.

@@ -2,6 +2,7 @@
 //!
 //! The ways are tried from the most readable to the most general, until one gives a short program.
 
+pub mod cases;
 mod descent;
 mod parts;
 
@@ -12,6 +13,7 @@ use super::write::Form;
 use crate::automata::Automaton;
 use crate::budget::{Bounded, Limit};
 use crate::lower::Emit;
+use crate::marble::Growth;
 
 /// A program of this many tokens is not worth more search.
 const SHORT: usize = 45;
@@ -58,8 +60,13 @@ pub struct Goal<'a> {
 impl Workshop<'_> {
     pub fn polynomial(&mut self, goal: Goal) -> Bounded<Vec<Term>> {
         if goal.function.is_empty() {
-            return Ok(Vec::new());
+            Ok(Vec::new())
+        } else {
+            self.focused(goal.emits, |shop| shop.search(goal))
         }
+    }
+
+    fn search(&mut self, goal: Goal) -> Bounded<Vec<Term>> {
         let (budget, rest, mut best) = (self.budget, Rest::of(goal.function), Best::default());
         let fitted = budget.attempt(AMPLE, || self.fit(&rest, goal.degree, Reach::Own))?.flatten();
         best.offer(fitted, self)?;
@@ -70,17 +77,12 @@ impl Workshop<'_> {
         if best.is_within(SHORT * (1 + goal.degree)) && goal.degree > 1 || best.is_within(SHORT) {
             return Ok(best.terms().unwrap_or_default());
         }
-        let quantified = budget.attempt(MODEST, || self.by_quantifiers(goal, false))?.flatten();
-        best.offer(quantified, self)?;
-        // With many letters, the graph may have to remember a set of them, and a loop over letters need not.
-        let by_letters = !best.exists() && goal.degree <= 1 && self.may_split_on_letters(goal);
-        if best.exists() || by_letters {
+        if goal.degree <= 1 {
+            self.search_one_loop(goal, &mut best)?;
+        }
+        if best.exists() && !best.is_within(SHORT) {
             let general = budget.attempt(MODEST, || self.descend(&rest, goal.degree))?.flatten();
             best.offer(general, self)?;
-        }
-        if by_letters && !best.is_within(4 * SHORT) {
-            let quantified = self.by_quantifiers(goal, true)?;
-            best.offer(quantified, self)?;
         }
         match best.terms() {
             Some(terms) => Ok(terms),
@@ -88,6 +90,25 @@ impl Workshop<'_> {
                 budget.exhausted(Limit::Fixed(descent::MOST_SKIPS, "hits skipped by one counter"))
             }),
         }
+    }
+
+    /// With one loop or none, there is no outer index to get rid of, and the marble bimachine will do.
+    fn search_one_loop(&mut self, goal: Goal, best: &mut Best) -> Bounded<()> {
+        let budget = self.budget;
+        let quantified = budget.attempt(MODEST, || self.by_quantifiers(goal, false))?.flatten();
+        best.offer(quantified, self)?;
+        if !best.exists() && goal.emits.iter().all(|emit| self.may_split_on_letters(emit, goal.degree)) {
+            let quantified = budget.attempt(AMPLE, || self.by_quantifiers(goal, true))?.flatten();
+            best.offer(quantified, self)?;
+        }
+        if !best.is_within(SHORT)
+            && let Growth::Polynomial(marble) = Growth::of(goal.function, budget)?
+        {
+            let layered = budget
+                .attempt(if best.exists() { MODEST / 4 } else { u64::MAX }, || self.by_one_layer(&marble))?;
+            best.offer(layered, self)?;
+        }
+        Ok(())
     }
 
     fn size_of(&mut self, terms: &[Term]) -> Bounded<usize> {

@@ -5,7 +5,8 @@ use itertools::Itertools;
 use petgraph::unionfind::UnionFind;
 
 use super::Goal;
-use crate::automata::Function;
+use super::cases::cases;
+
 use crate::budget::Bounded;
 use crate::decide::{Analysis, analyze};
 use crate::lower::{Emit, Loop, flatten};
@@ -24,11 +25,8 @@ impl Workshop<'_> {
         let Some(summands) = summands(goal.emits) else { return Ok(None) };
         let (mut terms, mut hard) = (Vec::new(), Vec::new());
         for summand in &summands {
-            let factors = independent(summand);
-            let is_progress = summands.len() + factors.len() > 2 || self.plain(&factors[0]).is_some();
-            let product = if is_progress { self.product(&factors)? } else { None };
-            match product.filter(|product| product.iter().all(|term| term.factors.len() <= goal.degree)) {
-                Some(product) => terms.extend(product),
+            match self.summand(summand, summands.len() > 1, goal.degree)? {
+                Some(found) => terms.extend(found),
                 None => hard.push(summand.clone()),
             }
         }
@@ -38,15 +36,33 @@ impl Workshop<'_> {
         Ok(self.part(&hard, false)?.map(|rest| [terms, rest].concat()))
     }
 
+    /// The terms of one summand, by its factors or else by its cases. Unless it `is_proper`, it is the whole goal.
+    fn summand(&mut self, summand: &Emit, is_proper: bool, degree: usize) -> Bounded<Option<Vec<Term>>> {
+        let factors = independent(summand);
+        if let ([only], false) = (&factors[..], is_proper)
+            && let Some(term) = self.plain(only)
+        {
+            return (term.factors.len() <= degree)
+                .then(|| Ok(vec![self.without_needless_tests(term)?]))
+                .transpose();
+        }
+        if is_proper || factors.len() > 1 {
+            let product = self.product(&factors)?;
+            return Ok(product.filter(|product| product.iter().all(|term| term.factors.len() <= degree)));
+        }
+        let Some(cases) = cases(summand, &self.program.letters()) else { return Ok(None) };
+        let terms: Option<Vec<_>> =
+            cases.iter().map(|case| self.summand(case, true, degree)).collect::<Bounded<_>>()?;
+        Ok(terms.map(|terms| terms.concat()))
+    }
+
     fn product(&mut self, factors: &[Emit]) -> Bounded<Option<Vec<Term>>> {
         let mut product = vec![Term::constant(1, Condition::all([]))];
         for factor in factors {
             let Some(terms) = self.part(std::slice::from_ref(factor), true)? else { return Ok(None) };
             product = multiply(&product, &terms);
             let letters = product.iter().map(|term| term.letters.len()).max().unwrap_or(0);
-            if product.len() > MOST_PIECES
-                || letters > terms.iter().map(|term| term.letters.len()).max().unwrap_or(0)
-            {
+            if product.len() > MOST_PIECES || letters > 0 && factors.len() > 1 {
                 return Ok(None);
             }
         }
@@ -55,15 +71,40 @@ impl Workshop<'_> {
 
     /// The polynomial of some emits, if they are blind.
     fn part(&mut self, emits: &[Emit], may_be_plain: bool) -> Bounded<Option<Vec<Term>>> {
-        let function = Function { automaton: self.lowering.emits(emits)?, alphabet: self.alphabet().clone() };
+        let function = self.function(emits)?;
         if function.automaton.is_empty() {
             return Ok(Some(Vec::new()));
         }
         let Analysis::Blind { degree } = analyze(&function, self.budget)? else { return Ok(None) };
         match self.plain(&emits[0]).filter(|term| may_be_plain && term.factors.len() == degree) {
-            Some(term) => Ok(Some(vec![term])),
+            Some(term) => Ok(Some(vec![self.without_needless_tests(term)?])),
             None => self.polynomial(Goal { emits, function: &function.automaton, degree }).map(Some),
         }
+    }
+
+    /// Drops each conjunct of a counter's test that the others imply, the longest first.
+    fn without_needless_tests(&mut self, mut term: Term) -> Bounded<Term> {
+        let index = self.index.clone();
+        for Factor { counter, .. } in &mut term.factors {
+            let mut tests = counter
+                .hit()
+                .conjuncts()
+                .into_iter()
+                .enumerate()
+                .sorted_by_key(|(_, test)| self.cost(test))
+                .collect_vec();
+            for place in (0..tests.len()).rev() {
+                let dropped = tests.remove(place);
+                let lets_more =
+                    Condition::all(tests.iter().map(|(_, test)| test.clone()).chain([dropped.1.negated()]));
+                if !self.lowering.positions(&index, &lets_more)?.is_zero() {
+                    tests.insert(place, dropped);
+                }
+            }
+            tests.sort_by_key(|(place, _)| *place);
+            *counter = Counter::of(&index, Condition::all(tests.into_iter().map(|(_, test)| test)));
+        }
+        Ok(term)
     }
 
     /// The polynomial that a blind program spells out, if it has no division.

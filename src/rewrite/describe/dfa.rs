@@ -40,16 +40,6 @@ impl Dfa {
         Ok(Some((Dfa { next }, vectors.into_iter().collect())))
     }
 
-    /// The same with no bound but the budget.
-    pub fn whole_orbit<V: Clone + Eq + std::hash::Hash>(
-        start: V,
-        symbols: Symbol,
-        budget: &Budget,
-        step: impl Fn(&V, Symbol) -> V,
-    ) -> Bounded<(Dfa, Vec<V>)> {
-        Ok(Dfa::orbit(start, symbols, usize::MAX, budget, step)?.unwrap_or_default())
-    }
-
     /// A shortest word that leads to each state.
     pub fn access_words(&self) -> Vec<Vec<Symbol>> {
         let mut words = Map::from_iter([(0, Vec::new())]);

@@ -3,6 +3,7 @@
 use itertools::Itertools;
 
 use super::Cases;
+use super::adjacent::conjunction;
 use super::table::Table;
 use crate::automata::Automaton;
 use crate::budget::Bounded;
@@ -154,7 +155,7 @@ impl Examples<'_> {
         let Some(&shared) =
             terms.iter().flatten().filter(|l| uses(l) > 1).max_by_key(|l| (uses(l) - 1) * self.cost(**l))
         else {
-            return Condition::any(terms.iter().map(|term| Condition::all(term.iter().map(literal))));
+            return Condition::any(terms.iter().map(|term| conjunction(term.iter().map(literal))));
         };
         let (mut with, without): (Vec<_>, Vec<_>) =
             terms.into_iter().partition(|term| term.contains(&shared));

@@ -4,10 +4,12 @@
 //! for the prefix and the suffix, and automata that give each prefix and suffix a number. The last
 //! always exists, and is no larger than the table that it prints.
 
+mod adjacent;
 mod dfa;
 mod formula;
 mod language;
 mod pattern;
+mod split;
 mod table;
 
 use dashu_int::UBig;
@@ -15,35 +17,82 @@ use itertools::Itertools;
 
 use self::dfa::{Dfa, numbered};
 use self::language::Side;
+use self::split::split;
 use self::table::Table;
 use super::workshop::Workshop;
 use crate::automata::Automaton;
 use crate::budget::Bounded;
 use crate::program::{Amount, Condition};
 
-/// The values of a function other than 0, each with the condition under which it is taken.
+/// Numbers with conditions. The function is the sum of the numbers whose conditions hold.
 pub type Cases = Vec<(UBig, Condition)>;
+
+/// A function that needs more deterministic states than this, beyond its own size, is taken apart.
+const FEW_STATES: usize = 200;
+
+/// A deterministic automaton. The label of a state is the place of its value, and the first value is 0.
+struct Valued {
+    dfa: Dfa,
+    labels: Vec<usize>,
+    values: Vec<UBig>,
+    side: Side,
+}
 
 impl Workshop<'_> {
     /// For a bounded function of a position, given as an automaton over `2 × class + mark`.
-    pub fn describe_positions(&mut self, positions: Automaton) -> Bounded<Cases> {
-        let table = Table::of(&positions.reduced(self.budget)?, self.classes(), self.budget)?;
+    pub fn describe_positions(&mut self, positions: &Automaton) -> Bounded<Cases> {
+        let tables =
+            self.in_pieces(positions, |piece, most| Table::of(piece, self.classes(), most, self.budget))?;
+        tables.iter().map(|table| self.describe_table(table)).flatten_ok().collect()
+    }
+
+    /// What `build` makes of a function within some number of states, or of its summands if that is too few.
+    fn in_pieces<T>(
+        &self,
+        function: &Automaton,
+        build: impl Fn(&Automaton, usize) -> Bounded<Option<T>>,
+    ) -> Bounded<Vec<T>> {
+        let (mut todo, mut built) = (vec![function.clone()], Vec::new());
+        while let Some(piece) = todo.pop() {
+            let piece = piece.reduced(self.budget)?;
+            let mut most = 2 * piece.len() + FEW_STATES;
+            while !piece.is_empty() {
+                if let Some(whole) = build(&piece, most)? {
+                    built.push(whole);
+                    break;
+                }
+                if let Some([first, second]) = split(&piece) {
+                    todo.extend([second, first]);
+                    break;
+                }
+                most = most.saturating_mul(8);
+            }
+        }
+        Ok(built)
+    }
+
+    fn describe_table(&mut self, table: &Table) -> Bounded<Cases> {
         let mut forms = vec![table.by_numbers(self)?];
         forms.extend(table.by_regexes(self)?);
         let mut best = self.cheapest(forms);
-        if let Some(formulas) = self.formulas(&table, self.cases_cost(&best))? {
+        if let Some(formulas) = self.formulas(table, self.cases_cost(&best))? {
             best = self.cheapest(vec![formulas, best]);
         }
         Ok(best)
     }
 
     /// For a bounded function of the word.
-    pub fn describe_words(&mut self, function: &Automaton) -> Bounded<Cases> {
-        let (dfa, labels, values, side) = self.value_automaton(function)?;
-        let present = (1..values.len()).filter(|label| labels.contains(label)).collect_vec();
+    pub fn describe_words(&self, function: &Automaton) -> Bounded<Cases> {
+        let pieces = self.in_pieces(function, |piece, most| self.valued(piece, most))?;
+        pieces.into_iter().map(|piece| self.word_cases(piece)).flatten_ok().collect()
+    }
+
+    fn word_cases(&self, Valued { dfa, labels, values, side }: Valued) -> Bounded<Cases> {
         let numbering = self.numbering(&dfa, &labels, side, "kind");
         let cases = |test: &mut dyn FnMut(usize) -> Bounded<Option<Condition>>| -> Bounded<Option<Cases>> {
-            present.iter().map(|&label| Ok(test(label)?.map(|test| (values[label].clone(), test)))).collect()
+            (1..values.len())
+                .map(|label| Ok(test(label)?.map(|test| (values[label].clone(), test))))
+                .collect()
         };
         let by_numbers =
             cases(&mut |label| Ok(Some(language::is_among(&numbering, &[label], values.len()))))?;
@@ -54,35 +103,36 @@ impl Workshop<'_> {
     }
 
     /// A bounded function as a sum of numbers times regexes, or times automata where a regex is too long.
-    pub fn describe_series(&mut self, function: &Automaton) -> Bounded<Vec<(UBig, Amount)>> {
-        let (dfa, labels, values, side) = self.value_automaton(function)?;
-        let present = (1..values.len()).filter(|label| labels.contains(label));
-        let series =
-            |label: usize| self.language(&dfa, &labels.iter().map(|&l| l == label).collect_vec(), side);
-        present.map(|label| Ok((values[label].clone(), series(label)?))).collect()
+    pub fn describe_series(&self, function: &Automaton) -> Bounded<Vec<(UBig, Amount)>> {
+        let mut terms = Vec::new();
+        for Valued { dfa, labels, values, side } in
+            self.in_pieces(function, |piece, most| self.valued(piece, most))?
+        {
+            for (label, value) in values.into_iter().enumerate().skip(1) {
+                terms.push((
+                    value,
+                    self.language(&dfa, &labels.iter().map(|&l| l == label).collect_vec(), side)?,
+                ));
+            }
+        }
+        Ok(terms)
     }
 
-    /// A deterministic automaton for the function, from whichever end that is small. The label of a
-    /// state is the place of its value among the values, of which the first is 0.
-    fn value_automaton(&self, function: &Automaton) -> Bounded<(Dfa, Vec<usize>, Vec<UBig>, Side)> {
-        let mirror = function.reversed();
-        let mut most = 4 * function.len() + 64;
-        loop {
-            for (automaton, side) in [(function, Side::Prefix), (&mirror, Side::Suffix)] {
-                let step = |vector: &dfa::Vector, symbol| dfa::advance(automaton, vector, symbol);
-                let Some((dfa, vectors)) =
-                    Dfa::orbit(dfa::vector(&automaton.initial), self.classes(), most, self.budget, step)?
-                else {
-                    continue;
-                };
+    /// A deterministic automaton for the function, from whichever end that takes at most `most` states.
+    fn valued(&self, function: &Automaton, most: usize) -> Bounded<Option<Valued>> {
+        for (automaton, side) in [(function, Side::Prefix), (&function.reversed(), Side::Suffix)] {
+            let step = |vector: &dfa::Vector, symbol| dfa::advance(automaton, vector, symbol);
+            if let Some((dfa, vectors)) =
+                Dfa::orbit(dfa::vector(&automaton.initial), self.classes(), most, self.budget, step)?
+            {
                 let finals = dfa::vector(&automaton.finals);
                 let (labels, values) =
                     numbered([UBig::ZERO].into_iter().chain(vectors.iter().map(|v| dfa::dot(v, &finals))));
                 let (dfa, labels) = dfa.minimal(&labels[1..], self.budget)?;
-                return Ok((dfa, labels, values, side));
+                return Ok(Some(Valued { dfa, labels, values, side }));
             }
-            most = most.saturating_mul(8);
         }
+        Ok(None)
     }
 
     pub fn cases_cost(&self, cases: &Cases) -> usize {

@@ -4,6 +4,7 @@ use dashu_int::UBig;
 use itertools::Itertools;
 
 use super::Cases;
+use super::adjacent::conjunction;
 use super::dfa::{self, Dfa, numbered};
 use super::language::{Side, is_among};
 use crate::automata::{Automaton, Symbol};
@@ -29,16 +30,29 @@ type Rectangle = [Vec<usize>; 2];
 const FEW_RECTANGLES: usize = 24;
 
 impl Table {
-    pub fn of(positions: &Automaton, classes: Symbol, budget: &Budget) -> Bounded<Table> {
+    /// `None` if either side takes more than `most` states.
+    pub fn of(
+        positions: &Automaton,
+        classes: Symbol,
+        most: usize,
+        budget: &Budget,
+    ) -> Bounded<Option<Table>> {
         let mirror = positions.reversed();
         let forward = |vector: &dfa::Vector, symbol| dfa::advance(positions, vector, 2 * symbol);
         // What the suffix is worth with no mark, and with its first letter marked.
         let backward = |[plain, _]: &[dfa::Vector; 2], symbol| {
             [0, 1].map(|mark| dfa::advance(&mirror, plain, 2 * symbol + mark))
         };
-        let (left, prefixes) = Dfa::whole_orbit(dfa::vector(&positions.initial), classes, budget, forward)?;
-        let (right, suffixes) =
-            Dfa::whole_orbit([dfa::vector(&mirror.initial), Vec::new()], classes, budget, backward)?;
+        let Some((left, prefixes)) =
+            Dfa::orbit(dfa::vector(&positions.initial), classes, most, budget, forward)?
+        else {
+            return Ok(None);
+        };
+        let Some((right, suffixes)) =
+            Dfa::orbit([dfa::vector(&mirror.initial), Vec::new()], classes, most, budget, backward)?
+        else {
+            return Ok(None);
+        };
         let (suffix_numbers, suffixes) = numbered(suffixes.into_iter().map(|[_, marked]| marked));
         budget.reserve(prefixes.len() * suffixes.len() * 64)?;
         let products =
@@ -49,11 +63,8 @@ impl Table {
             numbered((0..suffixes.len()).map(|at| rows.iter().map(|row| row[at]).collect_vec()));
         let column_numbers = suffix_numbers.iter().map(|&suffix| column_numbers[suffix]).collect_vec();
         let cells = (0..rows.len()).map(|row| columns.iter().map(|column| column[row]).collect()).collect();
-        Ok(Table {
-            sides: [left.minimal(&row_numbers, budget)?, right.minimal(&column_numbers, budget)?],
-            cells,
-            values,
-        })
+        let sides = [left.minimal(&row_numbers, budget)?, right.minimal(&column_numbers, budget)?];
+        Ok(Some(Table { sides, cells, values }))
     }
 
     /// The place in `values` for each position of a word.
@@ -137,7 +148,7 @@ impl Table {
                 let Some(tests) = side(Side::Suffix, &columns)?.zip(side(Side::Prefix, &rows)?) else {
                     return Ok(None);
                 };
-                options.push(Condition::all(tests.0.conjuncts().into_iter().chain(tests.1.conjuncts())));
+                options.push(conjunction(tests.0.conjuncts().into_iter().chain(tests.1.conjuncts())));
             }
             cases.push((value.clone(), Condition::any(options)));
         }

@@ -65,7 +65,7 @@ impl Workshop<'_> {
         }
         let own = if reach == Reach::Own { Vec::new() } else { self.dictionary(Reach::Own)?.tests.clone() };
         let (index, alphabet) = (self.index.clone(), self.alphabet().clone());
-        let mut harvest = Harvest::of(self.program, &index, &alphabet);
+        let mut harvest = Harvest::of(&self.focus, &index, &alphabet);
         if reach == Reach::Derived {
             let own_conditions = harvest.tests.len();
             harvest.derive();

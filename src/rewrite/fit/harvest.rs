@@ -8,7 +8,7 @@ use crate::hash::Map;
 use crate::letters::LetterSet;
 use crate::lower::{Emit, flatten};
 use crate::program::{
-    Amount, AmountKind, Base, Comparison, Condition, ConditionKind, Index, Node, Point, Program, Range,
+    Amount, AmountKind, Base, Comparison, Condition, ConditionKind, Index, Node, Point, Range,
 };
 
 /// How far to each side of a position the derived tests look.
@@ -33,12 +33,15 @@ pub struct Harvest<'a> {
 }
 
 impl<'a> Harvest<'a> {
-    pub fn of(program: &Program, index: &'a Index, alphabet: &'a Alphabet) -> Self {
+    pub fn of(emits: &[Emit], index: &'a Index, alphabet: &'a Alphabet) -> Self {
         let tests = vec![Condition::all([])];
         let mut harvest =
             Harvest { index, alphabet, tests, guards: Vec::new(), leaves: Vec::new(), period: 6 };
-        let mut emits = flatten(&program.body);
-        for node in Node::all_in(&program.body).into_iter().take(20 * MOST_EMITS) {
+        let roots = emits
+            .iter()
+            .flat_map(|emit| emit.guards.iter().map(Node::Condition).chain([Node::Amount(&emit.amount)]));
+        let mut emits = emits.to_vec();
+        for node in Node::all_under(roots).into_iter().take(20 * MOST_EMITS) {
             match node {
                 Node::Amount(amount) => harvest.amount(amount, &mut emits),
                 Node::Condition(condition) => harvest.note_period(condition),

@@ -57,8 +57,30 @@ impl Tableau {
             self.pivot(row, column, budget)?;
             eliminate(&mut reduced, &self.rows[row], column);
         }
+        while let Some((row, column)) = self.sparser(costs, budget)? {
+            self.pivot(row, column, budget)?;
+        }
         let values = self.basis.iter().zip(&self.rows).map(|(&column, row)| (column, row[last].clone()));
         Ok(Some(values.filter(|(_, value)| !value.is_zero()).sorted().collect()))
+    }
+
+    /// The pivot that most lowers the cost of the columns in use, whatever their coefficients.
+    fn sparser(&self, costs: &[usize], budget: &Budget) -> Bounded<Option<(usize, usize)>> {
+        let last = costs.len();
+        let used = self.rows.iter().zip(&self.basis).filter(|(row, _)| !row[last].is_zero());
+        let (mut best, mut least) = (None, used.map(|(_, &column)| costs[column]).sum::<usize>());
+        budget.work(last * self.rows.len())?;
+        for column in 0..last {
+            let ratio = |row: &[RBig]| (row[column] > RBig::ZERO).then(|| &row[last] / &row[column]);
+            let Some(row) = self.least_row(ratio) else { continue };
+            let Some(step) = ratio(&self.rows[row]).filter(|step| !step.is_zero()) else { continue };
+            let left = self.rows.iter().zip(&self.basis).filter(|(row, _)| row[last] != &step * &row[column]);
+            let cost = costs[column] + left.map(|(_, &column)| costs[column]).sum::<usize>();
+            if cost < least {
+                (best, least) = (Some((row, column)), cost);
+            }
+        }
+        Ok(best)
     }
 
     /// The row with the least key, and of those the one with the first column.

@@ -42,7 +42,8 @@ impl Gauged {
     pub fn as_counter(&self, unit: &RBig, shop: &mut Workshop) -> Bounded<Vec<Vec<Term>>> {
         let (budget, additive) = (shop.budget, self.additive(shop.budget)?);
         let mut ways = Vec::new();
-        for mirrored in [true, false] {
+        // Potentials from the end would move a bounded function onto the positions, and cost it a loop.
+        for mirrored in [true, false].into_iter().skip(usize::from(self.degree() == 0)) {
             let oriented = if mirrored { &additive.reversed() } else { &additive };
             let Some((split, own_unit)) = oriented.split(budget)? else { return Ok(Vec::new()) };
             let folded = (self.degree() > 0 && !split.constants.is_empty()).then(|| split.folded());
@@ -51,7 +52,7 @@ impl Gauged {
                 let unit = unit * &own_unit;
                 if ways.is_empty() {
                     ways.push(split.terms(&unit, is_folded, shop)?);
-                } else if self.degree() > 0 {
+                } else {
                     ways.extend(
                         budget.attempt(STEPS_FOR_ANOTHER_FORM, || split.terms(&unit, is_folded, shop))?,
                     );
@@ -221,7 +222,7 @@ impl Split {
             constants.into_iter().map(|(value, guard)| Term::constant(unit * value, guard)).collect_vec();
         if !self.positions.is_empty() {
             let counter = Rc::new(Counter {
-                cases: shop.describe_positions(self.positions)?,
+                cases: shop.describe_positions(&self.positions)?,
                 index: shop.index.clone(),
             });
             terms.insert(0, Term::new(unit.clone(), Condition::all([]), vec![Factor { counter, skip: 0 }]));

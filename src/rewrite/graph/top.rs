@@ -76,7 +76,7 @@ impl Gauged {
                 .collect_vec();
             let unit = unit_of(&own);
             let cases =
-                shop.describe_positions(runs.positions(own.iter().map(|amount| in_units(amount, &unit))))?;
+                shop.describe_positions(&runs.positions(own.iter().map(|amount| in_units(amount, &unit))))?;
             counters.insert(variable, (Rc::new(Counter { index: shop.index.clone(), cases }), unit));
         }
         let (mut guards, mut terms) = (Map::<Vec<Option<bool>>, Condition>::default(), Vec::new());

@@ -45,7 +45,9 @@ impl Printer {
             AmountKind::Block(body) => (format!("{{ {} }}", self.statements(body)), Level::Atom),
             AmountKind::Automaton(automaton) => (self.automaton(automaton), Level::Atom),
             AmountKind::Transducer(_) => unreachable!("only what passes `can_print` is printed"),
-            AmountKind::Call(call, body) => self.call(call, amount.span, |this| this.amount(body)),
+            AmountKind::Call(call, body) => {
+                self.call(call, amount.span, amount.kind.clone(), |this| this.amount(body))
+            }
         }
     }
 

@@ -45,6 +45,10 @@ impl Printer {
             ConditionKind::Order(p, comparison, q) => {
                 compared(self.point(&p.plus(-p.offset)), sign(*comparison), self.point(&q.plus(-p.offset)))
             }
+            ConditionKind::Remainder { terms, constant, modulus, comparison, value } if !wanted => self.test(
+                &Condition::remainder(terms.clone(), constant.clone(), modulus, comparison.negated(), value),
+                true,
+            ),
             ConditionKind::Remainder { terms, constant, modulus, comparison, value } => compared(
                 format!("{} % {modulus}", self.linear(terms, constant)),
                 sign(*comparison),
@@ -84,7 +88,9 @@ impl Printer {
                 compared(left, sign(*comparison), value.to_string())
             }
             ConditionKind::Call(call, body) => {
-                negatable(self.call(call, condition.span, |this| this.condition(body)))
+                negatable(
+                    self.call(call, condition.span, condition.kind.clone(), |this| this.condition(body)),
+                )
             }
         }
     }

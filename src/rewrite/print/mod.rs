@@ -7,6 +7,9 @@ mod amount;
 mod condition;
 pub mod literal;
 
+use std::any::Any;
+use std::sync::Arc;
+
 use itertools::Itertools;
 
 use crate::diagnostic::Span;
@@ -31,6 +34,9 @@ enum Level {
     Atom,
 }
 
+/// The node of a condition or of an amount.
+type Shared = Arc<dyn Any>;
+
 type Printed = (String, Level);
 
 fn at_least((text, level): Printed, needed: Level) -> String {
@@ -48,6 +54,8 @@ pub struct Printer {
     letter_names: Vec<(char, String)>,
     /// What follows the name in each definition that we made, and that name.
     made: Map<String, String>,
+    /// The name of each of those, by the address of a call. The call is kept, so that its address stays its own.
+    known: Map<usize, (Shared, String)>,
     /// The source's definitions that the text calls.
     called: Set<String>,
 }
@@ -55,9 +63,9 @@ pub struct Printer {
 impl Printer {
     /// `named_letters` are those that the program tells from all others, and so cannot be placeholders.
     pub fn new(universe: LetterSet, named_letters: &LetterSet, taken: Set<String>) -> Self {
-        let (scope, letter_names, made, called) = Default::default();
+        let (scope, letter_names, made, known, called) = Default::default();
         let index_names = ["i", "j", "k", "m", "n"].map(String::from).into_iter().collect();
-        let mut printer = Printer { universe, taken, index_names, scope, letter_names, made, called };
+        let mut printer = Printer { universe, taken, index_names, scope, letter_names, made, known, called };
         for (placeholder, wish) in PLACEHOLDERS.into_iter().zip(["c", "d"]) {
             if !named_letters.contains(placeholder) {
                 printer.letter_names.push((placeholder, printer.free_name(wish)));
@@ -178,12 +186,28 @@ impl Printer {
         if call.arguments.is_empty() { String::new() } else { format!("({})", printed.join(", ")) }
     }
 
-    /// A call. If it is one of ours, each argument is a placeholder or is the body's own index.
-    fn call(&mut self, call: &Call, span: Span, body: impl FnOnce(&mut Self) -> String) -> Printed {
+    /// A call. If it is one of ours, each argument is a placeholder or the body's own index.
+    fn call(
+        &mut self,
+        call: &Call,
+        span: Span,
+        node: Shared,
+        body: impl FnOnce(&mut Self) -> String,
+    ) -> Printed {
+        let address = Arc::as_ptr(&node).cast::<()>() as usize;
         if span != Span::NOWHERE {
             self.called.insert(call.name.to_string());
             return (format!("{}{}", call.name, self.arguments(call)), Level::Atom);
         }
+        if !self.known.contains_key(&address) {
+            let name = self.define(call, body);
+            self.known.insert(address, (node, name));
+        }
+        (format!("{}{}", self.known[&address].1.clone(), self.arguments(call)), Level::Atom)
+    }
+
+    /// The name of a definition with this body, which is made unless there is one.
+    fn define(&mut self, call: &Call, body: impl FnOnce(&mut Self) -> String) -> String {
         let outer = std::mem::take(&mut self.scope);
         for argument in &call.arguments {
             if let Argument::Point(Point { base: Base::Index(index), .. }) = argument {
@@ -198,7 +222,7 @@ impl Printer {
             self.taken.insert(name.clone());
             self.made.insert(rest.clone(), name);
         }
-        (format!("{}{}", self.made[&rest].clone(), self.arguments(call)), Level::Atom)
+        self.made[&rest].clone()
     }
 
     pub fn statements(&mut self, body: &[Statement]) -> String {

@@ -12,9 +12,10 @@ use crate::automata::{Automaton, Edge, State, support};
 use crate::budget::{Bounded, Budget};
 use crate::hash::Map;
 use crate::marble::Marble;
-use crate::program::{Amount, AmountKind, Point, Range, Statement};
+use crate::program::{Amount, AmountKind, Condition, Point, Range, Statement};
 use crate::rewrite::build;
 use crate::rewrite::describe::Cases;
+use crate::rewrite::polynomial::{Counter, Factor, Term};
 use crate::rewrite::workshop::Workshop;
 use crate::rewrite::write::Form;
 
@@ -76,6 +77,17 @@ impl<'a> Layers<'a> {
     }
 }
 
+impl Layered {
+    /// What each position adds through the parts whose lower function is bounded.
+    fn flat(&self) -> Automaton {
+        let mut sum = Automaton::default();
+        for (lower, suffix) in self.parts.iter().filter(|(lower, _)| lower.parts.is_empty()) {
+            sum.append(&cut(&lower.bounded, suffix));
+        }
+        sum
+    }
+}
+
 /// The amount that was made for each function, by its address.
 type Made = Map<usize, Amount>;
 
@@ -91,13 +103,9 @@ impl Workshop<'_> {
     }
 
     fn layered_loops(&mut self, layered: &Layered, made: &mut Made) -> Bounded<Vec<Statement>> {
-        let (mut body, mut flat) = (Vec::new(), Automaton::default());
+        let mut body = Vec::new();
         let anything = Automaton::constant(UBig::ONE, self.classes());
-        for (lower, suffix) in &layered.parts {
-            if lower.parts.is_empty() {
-                flat.append(&cut(&lower.bounded, suffix));
-                continue;
-            }
+        for (lower, suffix) in layered.parts.iter().filter(|(lower, _)| !lower.parts.is_empty()) {
             let key = Rc::as_ptr(lower) as usize;
             if !made.contains_key(&key) {
                 let amount = build::block(self.layered_loops(lower, made)?);
@@ -106,19 +114,31 @@ impl Workshop<'_> {
             let before: Amount =
                 AmountKind::On(made[&key].clone(), Range { start: Point::ZERO, end: Point::at(&self.index) })
                     .into();
-            for (value, test) in self.describe_positions(cut(&anything, suffix))? {
+            for (value, test) in self.describe_positions(&cut(&anything, suffix))? {
                 body.extend(build::when(&test, build::emit(build::product(&value, [before.clone()]))));
             }
         }
         let emit_each = |cases: Cases| {
             cases.into_iter().flat_map(|(value, test)| build::when(&test, build::emit(build::number(value))))
         };
-        if !flat.is_empty() {
-            body.extend(emit_each(self.describe_positions(flat)?));
-        }
+        body.extend(emit_each(self.describe_positions(&layered.flat())?));
         let repeated =
             if body.is_empty() { body } else { build::repeat(false, &self.index, Range::WHOLE, body) };
         Ok(repeated.into_iter().chain(emit_each(self.describe_words(&layered.bounded)?)).collect())
+    }
+
+    /// A function of degree at most 1, whose one loop calls nothing, as a counter and constants.
+    pub fn by_one_layer(&mut self, marble: &Marble) -> Bounded<Vec<Term>> {
+        let layered = Layers::new(marble, self.budget).layered(marble.automaton().finals.clone())?;
+        let counter = Counter { cases: self.describe_positions(&layered.flat())?, index: self.index.clone() };
+        let counted = (!counter.cases.is_empty()).then(|| {
+            Term::new(1.into(), Condition::all([]), vec![Factor { counter: Rc::new(counter), skip: 0 }])
+        });
+        let constants = self
+            .describe_words(&layered.bounded)?
+            .into_iter()
+            .map(|(value, guard)| Term::constant(value, guard));
+        Ok(counted.into_iter().chain(constants).collect())
     }
 
     fn layered_series(&mut self, layered: &Layered, made: &mut Made) -> Bounded<Amount> {

@@ -1,22 +1,24 @@
 //! A function that is not blind keeps its source, edited only where that gains something: a blind
 //! summand or inner loop is made blind, and what is too deep, or is no loop, is written anew.
 
+mod cauchy;
 mod layers;
 
 use itertools::Itertools;
 
 use super::blind::Goal;
 use super::build;
+use super::polynomial::LetterLoops;
 use super::print::{Printer, can_print};
 use super::workshop::Workshop;
 use super::write::{Draft, Form};
-use crate::automata::Function;
+
 use crate::budget::{Bounded, Stop};
 use crate::decide::{Analysis, analyze};
 use crate::diagnostic::Span;
 use crate::lower::{Emit, flatten};
 use crate::marble::Growth;
-use crate::program::{Amount, AmountKind, Condition, Node, Shape, Statement, StatementKind};
+use crate::program::{Amount, AmountKind, Node, Shape, Statement, StatementKind};
 
 /// Text to put in the place of a span.
 pub struct Edit {
@@ -88,7 +90,7 @@ impl<'a, 'b> Editor<'a, 'b> {
             return Ok(Some(0));
         }
         let judged = budget.attempt(STEPS_FOR_A_PART, || {
-            let function = self.function(&emits)?;
+            let function = self.shop.function(&emits)?;
             Ok((analyze(&function, budget)?, function.automaton))
         })?;
         match judged {
@@ -188,26 +190,11 @@ impl<'a, 'b> Editor<'a, 'b> {
         }
     }
 
-    fn function(&mut self, emits: &[Emit]) -> Bounded<Function> {
-        Ok(Function { automaton: self.shop.lowering.emits(emits)?, alphabet: self.shop.alphabet().clone() })
-    }
-
-    /// Writes a part anew with at most this depth: with its needless loops as quantifiers, or by layers.
+    /// Writes a part anew with at most this depth.
     fn replace(&mut self, part: Part, depth: usize) -> Bounded<()> {
-        let (emits, budget) = (part.emits(), self.shop.budget);
-        let shallow =
-            || emits.iter().map(|emit| self.shop.shallower(emit, depth)).collect::<Bounded<Option<Vec<_>>>>();
-        let body = match budget.attempt(STEPS_FOR_A_PART, shallow)?.flatten() {
-            Some(emits) => emits.iter().flat_map(nest).collect(),
-            None => {
-                let Growth::Polynomial(marble) = Growth::of(&self.function(&emits)?.automaton, budget)?
-                else {
-                    return Err(Stop::Internal("a summand grows faster than its sum".into()));
-                };
-                self.shop.by_layers(&marble, Form::Loops)?
-            }
-        };
-        self.put(part, &Draft::from(body));
+        let emits = part.emits();
+        let draft = self.shop.focused(&emits, |shop| shop.anew(&emits, depth))?;
+        self.put(part, &draft);
         Ok(())
     }
 
@@ -218,6 +205,47 @@ impl<'a, 'b> Editor<'a, 'b> {
         };
         self.edits.retain(|edit| edit.span.start < span.start || edit.span.end > span.end);
         self.edits.push(Edit { span, text });
+    }
+}
+
+impl Workshop<'_> {
+    /// Emits at this depth: in their own structure if that is possible, unless their layers are far shorter.
+    fn anew(&mut self, emits: &[Emit], depth: usize) -> Bounded<Draft> {
+        let budget = self.budget;
+        let each = || {
+            emits.iter().map(|emit| self.in_own_structure(emit, depth)).collect::<Bounded<Option<Vec<_>>>>()
+        };
+        let own = budget.attempt(STEPS_FOR_A_PART, each)?.flatten().map(Draft);
+        let Growth::Polynomial(marble) = Growth::of(&self.lowering.emits(emits)?, budget)? else {
+            return Err(Stop::Internal("a summand grows faster than its sum".into()));
+        };
+        let Some(own) = own else { return Ok(self.by_layers(&marble, Form::Loops)?.into()) };
+        let layered =
+            budget.attempt(STEPS_FOR_A_PART / 100, || self.by_layers(&marble, Form::Loops))?.map(Draft::from);
+        let size = |draft: &Draft| self.measure(|printer| draft.print(printer));
+        let is_series = emits.iter().all(|emit| emit.loops.is_empty());
+        Ok(layered
+            .filter(|layered| size(layered) * if is_series { 1 } else { 2 } < size(&own))
+            .unwrap_or(own))
+    }
+
+    fn in_own_structure(
+        &mut self,
+        emit: &Emit,
+        depth: usize,
+    ) -> Bounded<Option<(LetterLoops, Vec<Statement>)>> {
+        if let Some(shallow) = self.shallower(emit, depth)? {
+            return Ok(Some((Vec::new(), build::nest(&shallow))));
+        }
+        if emit.loops.is_empty() && emit.guards.is_empty() {
+            return Ok(self.by_cut(&emit.amount, depth)?.map(|body| (Vec::new(), body)));
+        }
+        let found = if self.may_split_on_letters(emit, depth) {
+            self.shallower_by_letters(emit, depth)?
+        } else {
+            None
+        };
+        Ok(found.map(|(letters, shallow)| (letters, build::nest(&shallow))))
     }
 }
 
@@ -247,11 +275,4 @@ fn jumps(statement: &Statement) -> bool {
         StatementKind::For { .. } => false,
         _ => Node::Statement(statement).children().into_iter().any(inner_jumps),
     }
-}
-
-fn nest(emit: &Emit) -> Vec<Statement> {
-    let innermost = build::when(&Condition::all(emit.guards.clone()), build::emit(emit.amount.clone()));
-    emit.loops
-        .iter()
-        .rfold(innermost, |body, each| build::repeat(false, &each.index, each.range.clone(), body))
 }

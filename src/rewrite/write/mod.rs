@@ -10,7 +10,7 @@ use itertools::Itertools;
 pub use self::formula::Formula;
 use self::names::Names;
 use super::build;
-use super::polynomial::{Factor, Term, common_denominator};
+use super::polynomial::{Factor, LetterLoops, Term, common_denominator};
 use super::print::Printer;
 use super::workshop::Workshop;
 use crate::budget::Bounded;
@@ -26,7 +26,7 @@ pub enum Form {
 }
 
 /// Statements, each group inside loops over letters or not.
-pub struct Draft(Vec<(Vec<(char, LetterSet)>, Vec<Statement>)>);
+pub struct Draft(pub Vec<(LetterLoops, Vec<Statement>)>);
 
 impl From<Vec<Statement>> for Draft {
     fn from(body: Vec<Statement>) -> Self {
@@ -49,12 +49,21 @@ impl Draft {
 
     /// As text that may stand in the place of any operand.
     pub fn print_operand(&self, printer: &mut Printer) -> String {
+        match self.amount() {
+            Some(amount) => printer.operand(&amount),
+            None => format!("{{ {} }}", self.print(printer)),
+        }
+    }
+
+    /// As one amount, unless it has loops over letters.
+    pub fn amount(&self) -> Option<Amount> {
         match &self.0[..] {
-            [(letters, body)] if letters.is_empty() => match &body[..] {
-                [Statement { kind: StatementKind::Emit(amount), .. }] => printer.operand(amount),
-                _ => printer.operand(&build::named("part", Vec::new(), build::block(body.clone()))),
-            },
-            _ => format!("{{ {} }}", self.print(printer)),
+            [] => Some(build::number(0u8)),
+            [(letters, body)] if letters.is_empty() && is_series(body) => Some(build::block(body.clone())),
+            [(letters, body)] if letters.is_empty() => {
+                Some(build::named("part", Vec::new(), build::block(body.clone())))
+            }
+            _ => None,
         }
     }
 }
