@@ -13,11 +13,10 @@ use encoding_rs::Encoding;
 
 use super::load::is_standard_input;
 use super::output::show_progress;
-use super::{Context, Failure, Origin, clear_progress, failure};
+use super::{Context, Failure, Loaded, Origin, clear_progress, failure};
 use crate::engine::{MAX_MODULUS, Stream};
 use crate::input::{self, Error, Fault, Format, Options, Pipeline, Sink, Source, Warning};
 use crate::naive;
-use crate::program::Program;
 
 /// Reading is serial, so more threads than this are of no use unless they are asked for.
 const MAX_DEFAULT_THREADS: usize = 16;
@@ -121,8 +120,14 @@ impl Args {
         self.threads.unwrap_or_else(cores).min(MAX_THREADS)
     }
 
-    fn evaluate_naively(&self, program: &Program, word: &[char]) -> Result<UBig, Failure> {
-        let value = naive::evaluate_within(program, word, &naive::unlimited())?;
+    /// A bimachine is run as the paper defines it.
+    fn evaluate_naively(&self, loaded: &Loaded, word: &[char]) -> Result<UBig, Trouble> {
+        let value = match &loaded.bimachine {
+            Some(bimachine) => bimachine.value(word).map_err(Trouble::Foreign)?,
+            None => {
+                naive::evaluate_within(&loaded.program, word, &naive::unlimited()).map_err(Failure::from)?
+            }
+        };
         Ok(self.modulus.map(|modulus| UBig::from(&value % modulus)).unwrap_or(value))
     }
 }
@@ -130,8 +135,7 @@ impl Args {
 pub fn execute(args: Args, context: &Context) -> Result<ExitCode, Failure> {
     let (origin, inputs) = args.origin_and_inputs()?;
     let loaded = context.load(&origin, args.alphabet.as_deref())?;
-    let (program, options) = (&loaded.program, args.options());
-    let letters = program.letters();
+    let (letters, options) = (loaded.program.letters(), args.options());
     let mut session = Session { context, exit_code: 0 };
     match args.engine {
         Engine::Naive => {
@@ -139,11 +143,11 @@ pub fn execute(args: Args, context: &Context) -> Result<ExitCode, Failure> {
                 let word: Vec<char> = word.chars().collect();
                 match word.iter().find(|&&letter| !letters.contains(letter)) {
                     Some(&foreign) => Err(Trouble::Foreign(foreign)),
-                    None => Ok(args.evaluate_naively(program, &word)?),
+                    None => args.evaluate_naively(&loaded, &word),
                 }
             })?;
             session.inputs(&inputs, |source, prefix, sink| {
-                let evaluate = |word: &[char]| Ok(args.evaluate_naively(program, word)?);
+                let evaluate = |word: &[char]| args.evaluate_naively(&loaded, word);
                 input::each_word(source, options, &letters, prefix, sink, evaluate)
             })?;
         }

@@ -5,13 +5,13 @@ use std::arch::x86_64::{__m256i, _mm256_loadu_si256, _mm256_storeu_si256};
 /// The bytes in a vector.
 pub const VECTOR: usize = 32;
 
-/// Proof that this processor has AVX2.
+/// Proof that this processor has AVX2, and the bit instructions that came with it.
 #[derive(Clone, Copy)]
 pub struct Avx2(());
 
 impl Avx2 {
     pub fn detect() -> Option<Self> {
-        is_x86_feature_detected!("avx2").then_some(Avx2(()))
+        (is_x86_feature_detected!("avx2") && is_x86_feature_detected!("bmi1")).then_some(Avx2(()))
     }
 }
 

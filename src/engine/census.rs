@@ -10,8 +10,10 @@ use super::plain::{Plain, Row};
 use crate::automata::{Automaton, State};
 use crate::marble::Components;
 
-/// Up to this many letters are counted with one vector pass each, and more with a histogram.
-const MAX_PASSES: usize = 16;
+/// Letters are counted in this many byte-sized counters at once.
+const COLUMNS: usize = 128;
+/// The symbols that are gone through once for each letter. They fit the first-level cache.
+const STRETCH: usize = 128 * COLUMNS;
 /// The most products of two entries that the test for commuting may take.
 const MAX_PRODUCTS: usize = 1 << 16;
 
@@ -53,25 +55,12 @@ impl Census {
     /// How often each letter that matters occurs.
     pub fn count(&self, symbols: &[u8]) -> Vec<usize> {
         let mut counts = vec![0; self.letters.len()];
-        if counts.len() <= MAX_PASSES {
-            for in_cache in symbols.chunks(1 << 14) {
-                for (count, (symbol, _)) in counts.iter_mut().zip(&self.letters) {
-                    *count += memchr::memchr_iter(*symbol, in_cache).count();
-                }
+        for stretch in symbols.chunks(STRETCH) {
+            for (count, &(symbol, _)) in counts.iter_mut().zip(&self.letters) {
+                *count += count_one(stretch, symbol);
             }
-            return counts;
         }
-        // With four tables, a run of one letter does not wait on one counter.
-        let mut tables = [[0; 256]; 4];
-        let (fours, rest) = symbols.as_chunks::<4>();
-        for four in fours {
-            tables.iter_mut().zip(four).for_each(|(table, &symbol)| table[usize::from(symbol)] += 1);
-        }
-        rest.iter().for_each(|&symbol| tables[0][usize::from(symbol)] += 1);
-        self.letters
-            .iter()
-            .map(|(symbol, _)| tables.iter().map(|table| table[usize::from(*symbol)]).sum())
-            .collect()
+        counts
     }
 
     /// Advances `row` over any word with these counts.
@@ -104,4 +93,31 @@ fn without_loop(automaton: &Automaton, state: State, symbol: u8) -> Option<Row> 
             .map(|edge| (edge.target, edge.weight.clone()))
             .collect(),
     )
+}
+
+fn count_one(stretch: &[u8], symbol: u8) -> usize {
+    #[cfg(target_arch = "x86_64")]
+    if super::avx2::Avx2::detect().is_some() {
+        #[target_feature(enable = "avx2")]
+        fn with_avx2(stretch: &[u8], symbol: u8) -> usize {
+            count_in_bytes(stretch, symbol)
+        }
+        // SAFETY: the processor has AVX2.
+        return unsafe { with_avx2(stretch, symbol) };
+    }
+    count_in_bytes(stretch, symbol)
+}
+
+/// Written so that the compiler turns it into vector code.
+#[inline(always)]
+fn count_in_bytes(stretch: &[u8], symbol: u8) -> usize {
+    let (rows, rest) = stretch.as_chunks::<COLUMNS>();
+    let mut counts = [0u8; COLUMNS];
+    for row in rows {
+        for (count, &other) in counts.iter_mut().zip(row) {
+            *count += u8::from(other == symbol);
+        }
+    }
+    let in_rows: u32 = counts.into_iter().map(u32::from).sum();
+    in_rows as usize + rest.iter().filter(|&&other| other == symbol).count()
 }

@@ -20,7 +20,7 @@ impl Stream {
         let machine = Machine::new(function, modulus);
         Stream {
             classifier: Classifier::new(&function.alphabet, Spelling::Verbatim),
-            worker: Worker::new(&machine),
+            worker: Worker::new(&machine, 1),
             tally: machine.start(),
             waiting: Vec::new(),
         }

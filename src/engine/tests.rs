@@ -214,7 +214,8 @@ fn a_worker_agrees_however_the_word_is_cut() {
         let rng = &mut Rng::with_seed(seed);
         let machine = random_machine(rng);
         let word = random_word(rng, machine.symbols, 12_000);
-        let (mut workers, mut tally) = ([Worker::new(&machine), Worker::new(&machine)], machine.start());
+        let (mut workers, mut tally) =
+            ([Worker::new(&machine, 1), Worker::new(&machine, 1)], machine.start());
         let cuts = (0..rng.usize(..4)).map(|_| rng.usize(..word.len())).chain([0, word.len()]).sorted();
         for (start, end) in cuts.tuple_windows() {
             let worker = &mut workers[rng.usize(..2)];
@@ -230,7 +231,7 @@ fn long_exact_values_go_through_the_tree() {
     let function = testing::function("alphabet \"01\"; emit 1 . '1' . star(1000 * re\".\");");
     let word = random_word(&mut Rng::with_seed(3), 2, 20_000);
     let machine = Machine::new(&function, None);
-    let (mut worker, mut tally) = (Worker::new(&machine), machine.start());
+    let (mut worker, mut tally) = (Worker::new(&machine, 1), machine.start());
     let digest = worker.digest(&word, 0, 0..word.len());
     worker.absorb(&mut tally, &word, digest);
     assert!(tally.tree.wants(&machine.automaton, &Row::new()), "matrices are pending");

@@ -12,7 +12,7 @@ use super::plain::Plain;
 use super::sparse::Sparse;
 use super::{Digest, Machine, Piece, Tally, tree};
 
-/// Until it has seen this many symbols, a worker plans nothing.
+/// Until it has seen this many symbols, and one more for each edge, a worker plans nothing.
 const WORTH_PLANNING: usize = 2048;
 /// A shorter stretch is not worth cutting into lanes, or counting.
 const WORTH_SPLITTING: usize = 1024;
@@ -27,11 +27,16 @@ const PLAIN_CYCLES: f64 = 60.0;
 /// What the sparse kernel spends on a letter, and on an update.
 const SPARSE_CYCLES: (f64, f64) = (4.0, 3.0);
 
+/// The most threads that a parallel kernel is expected to gain from, since there may be fewer cores.
+const MAX_PEERS: usize = 4;
+
 pub struct Worker {
     machine: Arc<Machine>,
+    /// How many workers run at the same time.
+    peers: usize,
     plain: Plain,
-    /// The number of symbols so far, up to the point of planning.
-    seen: usize,
+    /// The number of symbols that must still come before it is worth planning.
+    patience: usize,
     census: Option<Census>,
     lanes: Option<Lanes>,
     chain: Option<Chain>,
@@ -39,12 +44,14 @@ pub struct Worker {
 }
 
 impl Worker {
-    pub fn new(machine: &Arc<Machine>) -> Self {
+    pub fn new(machine: &Arc<Machine>, peers: usize) -> Self {
         let plain = Plain::new(machine.automaton.len(), machine.modulus);
+        let patience = WORTH_PLANNING + machine.automaton.edge_count();
         Worker {
             machine: machine.clone(),
+            peers,
             plain,
-            seen: 0,
+            patience,
             census: None,
             lanes: None,
             chain: None,
@@ -58,11 +65,9 @@ impl Worker {
     }
 
     fn expect(&mut self, symbols: usize) {
-        if self.seen >= WORTH_PLANNING {
-            return;
-        }
-        self.seen += symbols;
-        if self.seen >= WORTH_PLANNING {
+        let was_waiting = self.patience > 0;
+        self.patience = self.patience.saturating_sub(symbols);
+        if was_waiting && self.patience == 0 {
             let Machine { automaton, symbols, modulus } = &*self.machine;
             self.census = Census::new(automaton, *symbols, &mut self.plain);
             self.lanes = Lanes::new(&self.machine);
@@ -92,7 +97,8 @@ impl Worker {
         if own.len() < WORTH_SPLITTING {
             return Digest(vec![Piece::Letters(stretch)]);
         }
-        let rival = self.rival(own);
+        // While a kernel that needs the row is at work, the other workers can only wait for it.
+        let rival = self.rival(own) * self.peers.clamp(1, MAX_PEERS) as f64;
         Digest(match (&self.census, &mut self.lanes) {
             (Some(census), _) => vec![Piece::Counts(census.count(own))],
             (_, Some(lanes)) => lanes.digest(symbols, known, stretch, rival),

@@ -79,7 +79,7 @@ impl Pipeline {
             block_size: None,
         };
         let machine = Machine::new(function, modulus);
-        Pipeline { desks: vec![Desk::new(&machine)], machine, setup, threads }
+        Pipeline { desks: vec![Desk::new(&machine, threads)], machine, setup, threads }
     }
 
     #[cfg(test)]
@@ -101,7 +101,7 @@ impl Pipeline {
         };
         // An input of one block starts no thread.
         if self.desks[0].step(&job) && !lock(&job.reader).0.ended() {
-            self.desks.resize_with(self.threads.max(1), || Desk::new(&self.machine));
+            self.desks.resize_with(self.threads.max(1), || Desk::new(&self.machine, self.threads));
             let (own, others) = self.desks.split_at_mut(1);
             std::thread::scope(|scope| {
                 for desk in others {
@@ -117,9 +117,9 @@ impl Pipeline {
 }
 
 impl Desk {
-    fn new(machine: &Arc<Machine>) -> Self {
+    fn new(machine: &Arc<Machine>, threads: usize) -> Self {
         let (symbols, stretches, lines) = Default::default();
-        Desk { worker: Worker::new(machine), block: Block::default(), symbols, stretches, lines }
+        Desk { worker: Worker::new(machine, threads), block: Block::default(), symbols, stretches, lines }
     }
 
     fn work(&mut self, job: &Job) {

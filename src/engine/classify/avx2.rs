@@ -93,23 +93,23 @@ impl Table {
 /// Read from `VECTOR - n`, this selects all bytes but the first `n`.
 const FROM: [[u8; VECTOR]; 2] = [[0; VECTOR], [0xff; VECTOR]];
 
-#[target_feature(enable = "avx2")]
+#[target_feature(enable = "avx2,bmi1")]
 fn squeeze(entries: &mut [u8]) -> (usize, usize) {
     let (mut read, mut kept) = (0, 0);
-    while let Some(window) = entries.get(read..read + 2 * VECTOR) {
-        let mut vector = load(window);
-        let mut marks = _mm256_movemask_epi8(vector) as u32;
-        let mut dropped = 0;
-        // The first turn is taken even with no mark, so that one mark in a vector costs no branch.
-        loop {
-            let gap = marks.trailing_zeros() as usize - dropped;
-            let later = load(&FROM.as_flattened()[VECTOR - gap..]);
-            vector = _mm256_blendv_epi8(vector, load(&window[dropped + 1..]), later);
-            dropped += usize::from(marks != 0);
-            marks &= marks.wrapping_sub(1);
-            if marks == 0 {
-                break;
-            }
+    while let Some(window) = entries[read..].first_chunk::<{ 2 * VECTOR }>() {
+        // Closes one more gap: from there on, the bytes come from one place further.
+        let close = |vector, gap: u32, dropped: usize| {
+            let later = load(&FROM.as_flattened()[VECTOR - gap as usize..]);
+            _mm256_blendv_epi8(vector, load(&window[dropped + 1..]), later)
+        };
+        let mut marks = _mm256_movemask_epi8(load(window)) as u32;
+        // With no mark, the gap is past the end. So the usual cases take no branch.
+        let mut vector = close(load(window), marks.trailing_zeros(), 0);
+        let mut dropped = usize::from(marks != 0);
+        marks &= marks.wrapping_sub(1);
+        while marks != 0 {
+            vector = close(vector, marks.trailing_zeros() - dropped as u32, dropped);
+            (dropped, marks) = (dropped + 1, marks & (marks - 1));
         }
         store(&mut entries[kept..], vector);
         (read, kept) = (read + VECTOR, kept + VECTOR - dropped);

@@ -10,7 +10,7 @@ use itertools::Itertools;
 
 use super::graph::{Graph, Width};
 use super::network::{Group, Guard, Link, Network, bits};
-use super::numbers::{Number, Numbers, Total};
+use super::numbers::{Number, Numbers, Outflow, Total};
 use crate::automata::State;
 use crate::hash::Map;
 
@@ -18,6 +18,9 @@ use crate::hash::Map;
 const MIN_WINDOW: usize = 5;
 /// A longer form is added up on the spot, so that forms do not grow along a chain.
 const MAX_FORM: usize = 3;
+/// A number is clipped even if it is sure to fit, unless this many of them would fit: a sum of exact
+/// numbers is soon wider than its terms, and so is all that it flows into.
+const HEADROOM: u64 = 64;
 /// The most nodes in a graph, with those of the outputs.
 const MAX_NODES: usize = 60_000;
 
@@ -76,7 +79,7 @@ pub struct Builder<'a> {
 impl<'a> Builder<'a> {
     pub fn new(mut brief: Brief<'a>) -> Self {
         brief.narrow = brief.narrow.filter(|_| brief.modulus.is_none());
-        let numbers = Numbers::new(brief.network.all, brief.modulus);
+        let numbers = Numbers::new(brief.network.all, brief.steps, brief.modulus);
         Builder {
             brief,
             numbers,
@@ -219,8 +222,19 @@ impl<'a> Builder<'a> {
             }
         }
         let clipped = matches!(total, Total::Clipped(_));
+        let outflow = (group.unambiguous && !group.immortal).then(|| Outflow {
+            stays: recurrence
+                .iter()
+                .flat_map(|(_, links, _)| links)
+                .fold(0, |stays, link| stays | link.guard.symbols()),
+            total: inflows
+                .iter()
+                .flatten()
+                .fold(seeds, |sum, inflow| sum.saturating_add(self.numbers.over_all_steps(inflow).0)),
+        });
         let register = |(seed, ..): &(u64, _, _)| Number {
             clipped,
+            outflow,
             ..self.numbers.register(*seed, width, bound, degree)
         };
         let registers = recurrence.iter().map(register).collect_vec();
@@ -248,20 +262,23 @@ impl<'a> Builder<'a> {
     ) -> Option<(Width, u64, u32, Total)> {
         let inflows = || inflows.iter().flatten();
         let given = inflows().map(|inflow| inflow.width).max().unwrap_or(Width::W8);
-        let degree = inflows().map(|inflow| inflow.degree).min().unwrap_or(0) + u32::from(group.cyclic);
-        let rate: u128 = inflows().map(|inflow| u128::from(inflow.bound)).sum();
-        let gathered =
-            if group.cyclic { (rate * self.brief.steps as u128).div_ceil(degree.into()) } else { 0 };
-        let bound = u64::try_from(gathered.max(rate) + u128::from(seeds)).ok().filter(|_| group.unambiguous);
-        let is_large = |narrow: Width| {
-            bound.is_none_or(|bound| bound > narrow.max_value()) || inflows().any(|inflow| inflow.clipped)
+        let gathered = inflows().map(|inflow| self.numbers.over_all_steps(inflow));
+        let (bound, degree) = match group.cyclic {
+            true => gathered.fold((seeds, u32::MAX), |(a, d), (b, e)| (a.saturating_add(b), d.min(e))),
+            false => (inflows().fold(seeds, |sum, inflow| sum.saturating_add(inflow.bound)), 0),
         };
-        match (self.brief.narrow, self.brief.modulus, bound) {
-            (Some(narrow), ..)
-                if !lasting && given <= narrow && seeds <= narrow.max_value() && is_large(narrow) =>
-            {
-                Some((narrow, narrow.max_value(), 0, Total::Clipped(narrow)))
-            }
+        let bound = Some(bound).filter(|_| group.unambiguous);
+        let clips = |narrow: &Width| {
+            let (most, bound) = (narrow.max_value(), bound.unwrap_or(u64::MAX));
+            // Weight that lasts is clipped only where its bound is a near miss.
+            let pays = match lasting {
+                true => (most + 1..4 * most).contains(&bound) && !group.immortal,
+                false => bound > most / HEADROOM || inflows().any(|inflow| inflow.clipped),
+            };
+            pays && given <= *narrow && seeds <= most
+        };
+        match (self.brief.narrow.filter(clips), self.brief.modulus, bound) {
+            (Some(narrow), ..) => Some((narrow, narrow.max_value(), 0, Total::Clipped(narrow))),
             (_, Some(modulus), _) if bound.is_none_or(|bound| bound >= modulus) => {
                 Some((Width::holding(2 * (modulus - 1)), modulus - 1, 0, Total::Unknown))
             }
@@ -288,14 +305,20 @@ impl<'a> Builder<'a> {
     }
 
     /// The weight of each state in a row, where it is not always zero, in the order of the cells.
-    pub fn weights(&mut self, row: &[Form]) -> Option<Vec<(State, Number)>> {
+    pub fn weights(&mut self, row: &[Form]) -> Option<Vec<(&'a Group, State, Number)>> {
         self.observe();
         let mut weights = Vec::new();
-        for (cell, form) in self.brief.network.cells.iter().zip(row) {
+        let groups =
+            self.brief.network.groups.iter().flat_map(|group| group.cells.clone().map(move |_| group));
+        for ((group, cell), form) in groups.zip(&self.brief.network.cells).zip(row) {
             let Some(value) = self.evaluate(form) else { continue };
             for &(state, entered) in &cell.states {
                 let last = if cell.states.len() > 1 { entered } else { self.numbers.all };
-                weights.push((state, self.numbers.gate(&value, &Guard(vec![(last, self.numbers.all)]))));
+                weights.push((
+                    group,
+                    state,
+                    self.numbers.gate(&value, &Guard(vec![(last, self.numbers.all)])),
+                ));
             }
             self.fits(MAX_NODES)?;
         }

@@ -49,15 +49,18 @@ const TRANSPOSE_CYCLES: f64 = 3.0;
 
 /// Planning takes time in proportion to the edges.
 const MAX_EDGES: usize = 100_000;
-/// The length of a lane, which keeps a block in the second-level cache. Neither this nor the greatest
-/// is a multiple of 128, or all lanes would compete for the same sets of the first-level cache.
-const LANE: usize = 4096 + 64;
+/// The length of a lane, which keeps a block in the second-level cache. It is far from a multiple of
+/// 1,024, where all lanes would compete for the same sets of the first-level cache.
+const LANE: usize = 141 * 64;
 /// With its warm-up, a lane's length still fits in 16 bits.
 const MAX_LANE: usize = 7 * 8192 + 64;
 /// The lengths of word for which batches are planned.
 const BATCH_STEPS: [usize; 2] = [255, 4095];
-/// The cycles that a wrong guess may waste before it is worth planning again.
-const PATIENCE: f64 = 500_000.0;
+/// The most cycles that a plan takes to make, for each edge.
+const PLANNING_CYCLES: f64 = 2000.0;
+/// The cycles that a wrong guess may waste, besides those of a new plan. A few odd places in the input
+/// should not make the plan slower for all the rest.
+const PATIENCE: f64 = 4_000_000.0;
 /// The letters after which a revised guess is first dropped, in case the input has changed.
 const FIRST_TERM: usize = 256 << 20;
 
@@ -78,6 +81,7 @@ type Lazy<T> = Option<Option<T>>;
 
 pub struct Lanes {
     shop: Workshop,
+    planning_cycles: f64,
     guess: Guess,
     split: Lazy<Split>,
     evidence: Evidence,
@@ -97,6 +101,7 @@ impl Lanes {
         Some(Lanes {
             guess: Guess::first(networks.first()?),
             shop: Workshop { proof, networks, modulus: machine.modulus },
+            planning_cycles: PLANNING_CYCLES * machine.automaton.edge_count() as f64,
             split: None,
             evidence: Evidence::default(),
             debt: 0.0,
@@ -117,9 +122,17 @@ impl Lanes {
         (14 * self.guess.warm_up + 64).clamp(LANE, MAX_LANE)
     }
 
+    /// Counts some more letters, and tells whether the rival would have spent as much as a plan costs.
+    fn is_worth_planning(&mut self, letters: usize, rival: f64) -> bool {
+        self.letters = self.letters.saturating_add(letters);
+        self.letters as f64 * rival >= self.planning_cycles
+    }
+
     /// Digests what it can in fewer than `rival` cycles for a letter, and leaves the rest as letters.
     pub fn digest(&mut self, symbols: &[u8], known: usize, stretch: Range<usize>, rival: f64) -> Vec<Piece> {
-        self.letters += stretch.len();
+        if !self.is_worth_planning(stretch.len(), rival) {
+            return vec![Piece::Letters(stretch)];
+        }
         if self.letters > self.term {
             self.term = self.letters.saturating_mul(4);
             self.adopt(Guess::first(&self.shop.networks[0]));
@@ -138,7 +151,7 @@ impl Lanes {
             if self.debt <= 0.0 {
                 (self.debt, self.evidence) = Default::default();
             }
-            if self.debt < PATIENCE {
+            if self.debt < PATIENCE + self.planning_cycles {
                 return pieces;
             }
             let mut revised = self.guess.clone();
@@ -162,7 +175,7 @@ impl Lanes {
     /// Advances `row` over a span, unless the row has weight that the span did not foresee.
     pub fn apply(&mut self, span: &Span, row: &mut Row, rival: f64) -> bool {
         let Err(strays) = span.apply(row) else { return true };
-        self.evidence.strays.extend((0..LANES).flat_map(|_| &strays));
+        self.evidence.strays.extend(strays);
         self.debt += span.stretch.len() as f64 * rival;
         false
     }
@@ -181,6 +194,9 @@ impl Lanes {
             .filter(is_short)
             .sorted_unstable_by_key(|&index| words[index].len())
             .collect_vec();
+        if !self.is_worth_planning(order.iter().map(|&index| words[index].len() + 1).sum(), rival) {
+            return values;
+        }
         let mut alarms = 0;
         for indices in order.chunks(LANES) {
             let words = indices.iter().map(|&index| &words[index]).collect_vec();

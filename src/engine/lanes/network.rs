@@ -22,6 +22,13 @@ pub type Symbols = u128;
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Guard(pub Vec<(Symbols, Symbols)>);
 
+impl Guard {
+    /// The symbols on which it may hold.
+    pub fn symbols(&self) -> Symbols {
+        self.0.iter().fold(0, |symbols, (_, set)| symbols | set)
+    }
+}
+
 /// Adds `2^bit` times the source cell where the guard holds.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Link {
@@ -89,6 +96,8 @@ impl<'a> Survey<'a> {
         let components = Components::of(automaton.len(), machine.arcs());
         let (mut levels, mut entered) = (vec![0; components.count()], vec![0; automaton.len()]);
         let (mut unambiguous, mut immortal, mut is_sink) = (Vec::new(), Vec::new(), vec![true; levels.len()]);
+        // To give up on a component is only to lose a kernel, so the budget is small.
+        let budget = Budget::new(Limits { time: Duration::from_millis(50), ..Limits::default() });
         for number in 0..components.count() {
             let members = components.members(number);
             let mut inside = Automaton::default();
@@ -107,7 +116,7 @@ impl<'a> Survey<'a> {
                 }
             }
             immortal.push(is_complete(&inside, all) || is_complete(&inside.reversed(), all));
-            unambiguous.push(is_unambiguous(inside));
+            unambiguous.push(is_unambiguous(inside, &budget));
         }
         Survey { machine, automaton, all, components, levels, unambiguous, immortal, is_sink, entered }
     }
@@ -213,12 +222,12 @@ fn is_complete(automaton: &Automaton, all: Symbols) -> bool {
     automaton.edges.iter().all(|edges| edges.iter().fold(0, |set, edge| set | 1 << edge.symbol) == all)
 }
 
-/// Of a strongly connected automaton. To give up is only to lose a kernel, so the budget is small.
-fn is_unambiguous(mut component: Automaton) -> bool {
+/// Of a strongly connected automaton.
+fn is_unambiguous(mut component: Automaton, budget: &Budget) -> bool {
     if component.len() == 1 {
         return component.edges[0].iter().all(|edge| edge.weight.is_one());
     }
     (component.initial[0], component.finals[0]) = (1u8.into(), 1u8.into());
-    let budget = Budget::new(Limits { time: Duration::from_millis(20), ..Limits::default() });
-    Growth::of(&component, &budget).is_ok_and(|growth| growth.degree().is_some())
+
+    Growth::of(&component, budget).is_ok_and(|growth| growth.degree().is_some())
 }

@@ -22,6 +22,15 @@ pub struct Number {
     pub clipped: bool,
     /// The symbols at this step on which it may be other than zero.
     pub support: Symbols,
+    pub outflow: Option<Outflow>,
+}
+
+/// Weight leaves a group only once. So over all the steps but those on the symbols where it `stays`, a
+/// number may add up to far less than its bound suggests.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Outflow {
+    pub stays: Symbols,
+    pub total: u64,
 }
 
 /// What is known of the sum that some terms are part of.
@@ -35,6 +44,7 @@ pub enum Total {
 pub struct Numbers {
     pub graph: Graph,
     pub all: Symbols,
+    steps: usize,
     /// If there is one, every number is a remainder.
     pub modulus: Option<u64>,
     /// The greatest bound so far.
@@ -46,9 +56,9 @@ pub struct Numbers {
 }
 
 impl Numbers {
-    pub fn new(all: Symbols, modulus: Option<u64>) -> Self {
+    pub fn new(all: Symbols, steps: usize, modulus: Option<u64>) -> Self {
         let (graph, trusted, delays, windows) = Default::default();
-        Numbers { graph, all, modulus, greatest: 0, trusted, delays, windows }
+        Numbers { graph, all, steps, modulus, greatest: 0, trusted, delays, windows }
     }
 
     pub fn always(&self) -> Guard {
@@ -57,7 +67,7 @@ impl Numbers {
 
     fn exact(&mut self, parts: Vec<Id>, width: Width, bound: u64, degree: u32) -> Number {
         self.greatest = self.greatest.max(bound);
-        Number { parts, width, bound, degree, clipped: false, support: self.all }
+        Number { parts, width, bound, degree, clipped: false, support: self.all, outflow: None }
     }
 
     pub fn constant(&mut self, value: u64) -> Number {
@@ -114,8 +124,24 @@ impl Numbers {
         }
         let mask = mask(&mut self.graph, guard, self.all, number.width);
         let parts = self.zip(if mask.inverted { Op::AndNot } else { Op::And }, &mask.parts, &number.parts);
-        let support = number.support & guard.0.iter().fold(0, |open, (_, set)| open | set);
-        Number { parts, support, ..number.clone() }
+        let outflow =
+            number.outflow.map(|outflow| Outflow { stays: outflow.stays & guard.symbols(), ..outflow });
+        Number { parts, support: number.support & guard.symbols(), outflow, ..number.clone() }
+    }
+
+    fn outflow(&self, number: &Number) -> Outflow {
+        number.outflow.unwrap_or_else(|| Outflow { stays: 0, total: self.over_all_steps(number).0 })
+    }
+
+    /// The bound and the degree of the sum of a number over the steps so far.
+    pub fn over_all_steps(&self, number: &Number) -> (u64, u32) {
+        let integral =
+            (u128::from(number.bound) * self.steps as u128).div_ceil(u128::from(number.degree) + 1);
+        let integral = u64::try_from(integral).unwrap_or(u64::MAX).max(number.bound);
+        match number.outflow {
+            Some(Outflow { stays: 0, total }) if total < integral / 2 => (total, 0),
+            _ => (integral, number.degree + 1),
+        }
     }
 
     pub fn add(&mut self, left: &Number, right: &Number, total: Total) -> Number {
@@ -140,7 +166,11 @@ impl Numbers {
             Some(modulus) if bound >= modulus => self.reduce(parts, width, modulus),
             _ => self.exact(parts, width, bound, left.degree.min(right.degree)),
         };
-        Number { support: left.support | right.support, ..sum }
+        let outflow = left.outflow.or(right.outflow).map(|_| {
+            let [left, right] = [left, right].map(|number| self.outflow(number));
+            Outflow { stays: left.stays | right.stays, total: left.total.saturating_add(right.total) }
+        });
+        Number { support: left.support | right.support, outflow, ..sum }
     }
 
     /// Of a number below twice the modulus. Where it is below the modulus, the difference wraps round.
@@ -163,7 +193,8 @@ impl Numbers {
     pub fn sum(&mut self, mut terms: Vec<Number>, total: Total) -> Option<Number> {
         let all = self.all;
         let kind = |term: &Number| (term.width, term.support == all);
-        terms.sort_by_key(kind);
+        // Sums that go through the letters in the same order can share each mask while it is at hand.
+        terms.sort_by_key(|term| (kind(term), term.support.min(all & !term.support)));
         let mut add = |sum: Number, term: Number| self.add(&sum, &term, total);
         let kinds = terms.chunk_by(|a, b| kind(a) == kind(b));
         let sums: Vec<Number> = kinds.filter_map(|terms| terms.iter().cloned().reduce(&mut add)).collect();
@@ -203,7 +234,8 @@ impl Numbers {
             }
             _ => number.parts.iter().map(|&part| self.graph.tap(part, delay)).collect(),
         };
-        Number { parts, support: self.all, ..number.clone() }
+        let outflow = number.outflow.filter(|outflow| outflow.stays == 0);
+        Number { parts, support: self.all, outflow, ..number.clone() }
     }
 
     /// The sum of `number` over delays from `first`, at least 1, to `last`. It is kept in a register that

@@ -1,9 +1,12 @@
 //! Putting a graph's operations in an order that keeps few values alive.
 //!
-//! The order is depth first, but an operation that is the last use of a value runs as soon as it can.
+//! The order is depth first, but the last uses of a value run as soon as they can.
 //! So all the work on one letter's mask stays together, although it feeds many sums.
 
 use super::graph::{Graph, Id, Node, Target};
+
+/// The most operations that are brought forward to be done with one value.
+const FEW: usize = 2;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Task {
@@ -108,21 +111,29 @@ impl<'a> Scheduler<'a> {
             self.order.push(self.task(task));
             for operand in self.task(task).operands(self.graph) {
                 self.uses_left[operand] -= 1;
-                match (self.uses_left[operand], self.graph.nodes[operand]) {
-                    (0, Node::Register(index)) => urgent.extend(self.registers[index].1),
-                    (1, Node::Apply(..) | Node::Register(_)) => urgent.extend(&self.users[operand]),
-                    _ => {}
+                if let (0, Node::Register(index)) = (self.uses_left[operand], self.graph.nodes[operand]) {
+                    urgent.extend(self.registers[index].1);
                 }
+                self.finish_off(operand, &mut urgent);
             }
-            if let Some(users) = self.users.get(task) {
-                urgent.extend(users.iter().filter(|&&user| self.frees_a_value(user)));
+            for &user in self.users.get(task).into_iter().flatten() {
+                self.task(user)
+                    .operands(self.graph)
+                    .for_each(|operand| self.finish_off(operand, &mut urgent));
+                urgent.extend(Some(user).filter(|&user| user >= self.graph.nodes.len()));
             }
         }
     }
 
-    fn frees_a_value(&self, task: usize) -> bool {
-        let is_last_use =
-            |id: Id| self.uses_left[id] == 1 && !matches!(self.graph.nodes[id], Node::Constant(_));
-        task >= self.graph.nodes.len() || self.task(task).operands(self.graph).any(is_last_use)
+    /// Makes the last few uses of a value urgent, if they can all run.
+    fn finish_off(&self, id: Id, urgent: &mut Vec<usize>) {
+        if (1..=FEW).contains(&self.uses_left[id])
+            && matches!(self.graph.nodes[id], Node::Apply(..) | Node::Register(_))
+        {
+            let left = self.users[id].iter().filter(|&&user| !self.done[user]);
+            if left.clone().all(|&user| self.is_ready(user)) {
+                urgent.extend(left);
+            }
+        }
     }
 }

@@ -17,15 +17,12 @@ use crate::engine::plain::Row;
 pub struct Frame {
     /// The state of each output.
     pub states: Vec<State>,
-    pub rows: Vec<FrameRow>,
+    /// The outputs of each row.
+    pub rows: Vec<Range<usize>>,
+    /// Whether each output may be its row's pivot: a state where weight lasts is left to its own row.
+    pub pivots: Vec<bool>,
     pub state_count: usize,
     pub modulus: Option<u64>,
-}
-
-pub struct FrameRow {
-    pub outputs: Range<usize>,
-    /// How many of the first outputs are in the group where the row starts.
-    pub own: usize,
 }
 
 trait Integer: Clone + Default + PartialEq {
@@ -57,12 +54,13 @@ impl Integer for IBig {
 
 impl Frame {
     /// Writes `row` as a combination of `basis`, and leaves it zero. If that fails, gives the states that
-    /// are left over. A basis row is used only while it has weight 1 in its own group, as its pivot.
+    /// are left over. A basis row's pivot has weight 1, so that nothing is divided.
     fn express<N: Integer>(&self, row: &mut [N], basis: &[i64], factors: &mut [N]) -> Result<(), Vec<State>> {
         let (zero, mut fits) = (N::default(), true);
-        for (FrameRow { outputs, own }, factor) in self.rows.iter().zip(factors) {
+        for (outputs, factor) in self.rows.iter().zip(factors) {
             let (weights, states) = (&basis[outputs.clone()], &self.states[outputs.clone()]);
-            let pivot = weights[..*own].iter().position(|&weight| weight == 1);
+            let pivot =
+                weights.iter().zip(&self.pivots[outputs.clone()]).position(|pair| pair == (&1, &true));
             *factor = pivot.map_or(N::default(), |pivot| row[states[pivot] as usize].clone());
             if *factor == zero {
                 continue;
@@ -105,9 +103,7 @@ impl Seam {
     /// Finds the matrix, or states that have weight in `ends` which `basis` does not account for.
     pub fn fit(&mut self, ends: &[i64], basis: &[i64]) -> Result<(), Vec<State>> {
         let (frame, mut outcome) = (&self.frame, Ok(()));
-        for (FrameRow { outputs, .. }, factors) in
-            frame.rows.iter().zip(self.matrix.chunks_mut(frame.rows.len().max(1)))
-        {
+        for (outputs, factors) in frame.rows.iter().zip(self.matrix.chunks_mut(frame.rows.len().max(1))) {
             for (&state, &weight) in frame.states[outputs.clone()].iter().zip(&ends[outputs.clone()]) {
                 self.row[state as usize] = weight;
             }
@@ -174,7 +170,7 @@ impl Span {
         let (mut dense, mut factors) = (vec![IBig::ZERO; frame.state_count], vec![IBig::ZERO; size]);
         row.iter().for_each(|(state, weight)| dense[*state as usize] = weight.clone().into());
         frame.express(&mut dense, &self.basis, &mut factors)?;
-        for (column, FrameRow { outputs, .. }) in frame.rows.iter().enumerate() {
+        for (column, outputs) in frame.rows.iter().enumerate() {
             let factor: IBig =
                 factors.iter().zip(self.product[column..].iter().step_by(size)).map(|(a, &b)| a * b).sum();
             for (&state, &weight) in frame.states[outputs.clone()].iter().zip(&self.ends[outputs.clone()]) {

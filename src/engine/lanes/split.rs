@@ -9,12 +9,14 @@ use super::circuit::{Brief, Builder, Circuit};
 use super::guess::{Evidence, Guess, Seeding};
 use super::network::Network;
 use super::runner::Runner;
-use super::seams::{Frame, FrameRow, Seam, Span};
+use super::seams::{Frame, Seam, Span};
 use super::{LANES, MAX_LANE, OPERATIONS_PER_CYCLE, Workshop, cycles_per_step};
 use crate::engine::Piece;
 
 /// The most rows, since joining two lanes takes the cube of their number.
 const MAX_ROWS: usize = 64;
+/// The most links in all rows together, which bounds the time that a design takes.
+const MAX_LINKS: usize = 100_000;
 
 /// What each letter costs more when a block does not fit the second-level cache.
 const FAR_CYCLES: f64 = 0.25;
@@ -53,6 +55,7 @@ pub struct Split {
     runner: Runner,
     frame: Arc<Frame>,
     seam: Seam,
+    is_wary: bool,
     shape: Shape,
     /// The outputs of each lane after the warm-up, and of this lane and the last at their ends.
     bases: Vec<Vec<i64>>,
@@ -94,6 +97,7 @@ impl Split {
         Some(Split {
             runner: Runner::new(&circuit, shop.proof)?,
             seam: Seam::new(&frame),
+            is_wary: shape.warm_up > 0 && *guess != Guess::first(&shop.networks[0]),
             frame,
             shape,
             bases: vec![outputs.clone(); LANES],
@@ -159,8 +163,10 @@ impl Split {
             log.wasted += own.len();
             return log.pieces.push(Piece::Letters(own));
         }
+        // If a span's first basis fails, all its work is lost. After a wrong guess, one lane stands apart.
+        let stands_apart = self.is_wary && lane == 1;
         let joined = match log.pieces.last_mut() {
-            Some(Piece::Span(span)) => span.extend(&self.seam, own.end, ends),
+            Some(Piece::Span(span)) if !stands_apart => span.extend(&self.seam, own.end, ends),
             _ => None,
         };
         if joined.is_none() {
@@ -195,7 +201,11 @@ fn design(
     let network = &shop.networks[index];
     let seedings = network.groups.iter().map(|group| guess.seeding(network, group)).collect_vec();
     let seeds = seeds(network, &seedings);
-    if seeds.len() > MAX_ROWS || modulus.is_none() && network.groups.iter().any(|group| !group.unambiguous) {
+    let links: usize = network.cells.iter().map(|cell| cell.links.len()).sum();
+    if seeds.len() > MAX_ROWS
+        || seeds.len() * links > MAX_LINKS
+        || modulus.is_none() && network.groups.iter().any(|group| !group.unambiguous)
+    {
         return None;
     }
     let warm_up = if seeds.len() == network.cells.len() { 0 } else { guess.warm_up };
@@ -211,18 +221,25 @@ fn design(
     };
     let mut builder = Builder::new(brief);
     let rows: Vec<_> =
-        seeds.iter().map(|(seed, _)| builder.row(|cell| (cell == *seed).into())).collect::<Option<_>>()?;
+        seeds.iter().map(|seed| builder.row(|cell| (cell == *seed).into())).collect::<Option<_>>()?;
 
     let state_count = network.cells.iter().map(|cell| cell.states.len()).sum();
-    let mut frame = Frame { states: Vec::new(), rows: Vec::new(), state_count, modulus: shop.modulus };
+    let mut frame = Frame {
+        states: Vec::new(),
+        rows: Vec::new(),
+        pivots: Vec::new(),
+        state_count,
+        modulus: shop.modulus,
+    };
     let mut outputs = Vec::new();
-    for (row, (_, own)) in rows.iter().zip(seeds) {
+    for (row, seed) in rows.iter().zip(seeds) {
         let start = outputs.len();
-        for (state, weight) in builder.weights(row)? {
+        for (group, state, weight) in builder.weights(row)? {
+            frame.pivots.push(!group.immortal || group.cells.contains(&seed));
             frame.states.push(state);
             outputs.push(weight);
         }
-        frame.rows.push(FrameRow { outputs: start..outputs.len(), own });
+        frame.rows.push(start..outputs.len());
     }
     let circuit = builder.finish(outputs)?;
     let (entries, rows) = (frame.states.len(), frame.rows.len());
@@ -239,8 +256,8 @@ fn design(
     Some(Design { circuit, frame, shape })
 }
 
-/// The cell where each row starts, with the number of states in its group.
-fn seeds(network: &Network, seedings: &[Seeding]) -> Vec<(usize, usize)> {
+/// The cell where each row starts.
+fn seeds(network: &Network, seedings: &[Seeding]) -> Vec<usize> {
     let mut seeds = Vec::new();
     for (group, seeding) in network.groups.iter().zip(seedings) {
         let count = match seeding {
@@ -248,8 +265,8 @@ fn seeds(network: &Network, seedings: &[Seeding]) -> Vec<(usize, usize)> {
             Seeding::One => 1,
             Seeding::Every => group.cells.len(),
         };
-        let states = network.cells[group.cells.clone()].iter().map(|cell| cell.states.len()).sum();
-        seeds.extend(group.cells.clone().take(count).map(|cell| (cell, states)));
+
+        seeds.extend(group.cells.clone().take(count));
     }
     seeds
 }

@@ -85,7 +85,9 @@ impl Sparse {
         }
         self.attempt_exactly::<1>(row, symbols)
             || self.attempt_exactly::<2>(row, symbols)
+            || self.attempt_exactly::<3>(row, symbols)
             || self.attempt_exactly::<4>(row, symbols)
+            || self.attempt_exactly::<6>(row, symbols)
             || self.attempt_exactly::<8>(row, symbols)
             || self.attempt_exactly::<16>(row, symbols)
     }
