@@ -22,7 +22,7 @@ pub struct Limits {
 
 impl Default for Limits {
     fn default() -> Self {
-        Limits { states: 500_000, memory: 1024 << 20, time: Duration::from_secs(9) }
+        Limits { states: 500_000, memory: 1024 << 20, time: Duration::from_secs(8) }
     }
 }
 

@@ -1,23 +1,49 @@
 //! Amounts and series.
 
+use std::sync::Arc;
+
 use dashu_int::UBig;
 
 use super::factors::Factored;
 use super::{Lowering, anchor};
 use crate::automata::{Automaton, Marked, State, Test};
 use crate::budget::Bounded;
-use crate::program::{Amount, AmountKind, AutomatonLiteral, Range};
+use crate::program::{Amount, AmountKind, AutomatonLiteral, Point, Range};
 
 /// How far to look for a summand that a divisor divides exactly.
 const SMALL_QUOTIENT: usize = 2_000;
 
+/// A long sum is added up whenever this many terms wait.
+const BATCH: usize = 4_096;
+
+/// What an amount is remembered by: a leaf by its text, and a shared node by its address.
+#[derive(PartialEq, Eq, Hash)]
+pub(super) enum Key {
+    Word(String),
+    Regex(String),
+    Distance(Point, Point),
+    Shared(usize),
+}
+
+impl Key {
+    fn of(amount: &Amount) -> Option<Key> {
+        match &*amount.kind {
+            AmountKind::Word(word) if word.len() <= 4 => Some(Key::Word(word.clone())),
+            AmountKind::Regex(regex) => Some(Key::Regex(regex.text.clone())),
+            AmountKind::Distance(p, q) => Some(Key::Distance(p.clone(), q.clone())),
+            _ => (Arc::strong_count(&amount.kind) > 1).then(|| Key::Shared(amount.address())),
+        }
+    }
+}
+
 impl Lowering<'_> {
     pub(super) fn amount(&mut self, amount: &Amount) -> Bounded<Factored> {
-        if let Some((_, known)) = self.amounts.get(&amount.address()) {
+        let Some(key) = Key::of(amount) else { return self.new_amount(amount) };
+        if let Some((_, known)) = self.amounts.get(&key) {
             return Ok(known.clone());
         }
         let lowered = self.new_amount(amount)?;
-        self.amounts.insert(amount.address(), (amount.clone(), lowered.clone()));
+        self.amounts.insert(key, (amount.clone(), lowered.clone()));
         Ok(lowered)
     }
 
@@ -37,6 +63,7 @@ impl Lowering<'_> {
             AmountKind::Number(value) if value.is_one() => Ok(Factored::truth(true)),
             AmountKind::Number(value) => Ok(self.constant(value.clone()).into()),
             AmountKind::Word(word) => {
+                budget.states(word.chars().count())?;
                 let symbols: Option<Vec<_>> =
                     word.chars().map(|letter| self.alphabet.classify(letter)).collect();
                 closed(symbols.map(|symbols| Automaton::word(&symbols)).unwrap_or_default())
@@ -87,6 +114,9 @@ impl Lowering<'_> {
         let mut sum = Factored::default();
         for part in parts {
             sum.0.extend(self.amount(part)?.0);
+            if sum.0.len() % BATCH == 0 {
+                sum = self.gather(sum)?;
+            }
         }
         self.gather(sum)
     }

@@ -45,6 +45,29 @@ pub fn flatten(body: &[Statement]) -> Vec<Emit> {
     walk.emits
 }
 
+/// About how much memory the emits of a block take, if each has `around` bytes from further out.
+pub(super) fn bytes_for(body: &[Statement], mut around: usize) -> usize {
+    let mut total = 0usize;
+    for statement in body {
+        total = total.saturating_add(match &statement.kind {
+            StatementKind::For { body, .. } => bytes_for(body, around + size_of::<Loop>()),
+            StatementKind::Letters(bodies) => bodies.iter().map(|(_, body)| bytes_for(body, around)).sum(),
+            StatementKind::If { branches, otherwise } => {
+                let bodies = branches.iter().map(|(_, body)| body).chain([otherwise]);
+                (1..)
+                    .zip(bodies)
+                    .map(|(tests, body)| bytes_for(body, around + tests * size_of::<Condition>()))
+                    .sum()
+            }
+            StatementKind::Emit(_) | StatementKind::Break | StatementKind::Continue => {
+                around + size_of::<Emit>()
+            }
+        });
+        around += if statement.jumps() { size_of::<Condition>() } else { 0 };
+    }
+    total
+}
+
 #[derive(Default)]
 struct Walk {
     loops: Vec<Loop>,

@@ -38,9 +38,9 @@ pub fn lower(program: &Program, budget: &Budget) -> Bounded<Function> {
 pub struct Lowering<'a> {
     alphabet: Alphabet,
     budget: &'a Budget,
-    /// By address. Each entry holds its node, so that the address cannot be used again.
+    /// Each entry holds its node, so that its address cannot be used again.
     conditions: Map<(usize, bool), (Condition, Factored)>,
-    amounts: Map<usize, (Amount, Factored)>,
+    amounts: Map<amount::Key, (Amount, Factored)>,
 }
 
 impl<'a> Lowering<'a> {
@@ -59,6 +59,7 @@ impl<'a> Lowering<'a> {
 
     /// The automaton of statements that name no outer index.
     pub fn block(&mut self, body: &[Statement]) -> Bounded<Automaton> {
+        self.budget.reserve(flatten::bytes_for(body, 0))?;
         self.emits(&flatten(body))
     }
 

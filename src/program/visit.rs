@@ -26,6 +26,20 @@ impl Amount {
     }
 }
 
+impl Statement {
+    /// Whether it holds a `break` or `continue` of a loop outside it.
+    pub fn jumps(&self) -> bool {
+        match self.kind {
+            StatementKind::Break | StatementKind::Continue => true,
+            StatementKind::For { .. } | StatementKind::Emit(_) => false,
+            _ => Node::Statement(self)
+                .children()
+                .iter()
+                .any(|node| matches!(node, Node::Statement(inner) if inner.jumps())),
+        }
+    }
+}
+
 impl<'a> Node<'a> {
     /// Every node below the roots and the roots themselves, parents first, in the source's order.
     pub fn all_under(roots: impl IntoIterator<Item = Node<'a>>) -> Vec<Node<'a>> {

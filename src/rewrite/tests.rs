@@ -1,32 +1,31 @@
+use std::time::Instant;
+
 use itertools::Itertools;
 
 use super::print::size;
 use super::{Form, Rewrite, rewrite};
 use crate::budget::{Bounded, Budget, Limits, Stop};
 use crate::decide::analyze;
+use crate::hash::Map;
 use crate::lower::lower;
-use crate::program::Shape;
+use crate::naive;
+use crate::program::{AmountKind, Node, Shape};
 use crate::testing::random::Random;
 use crate::testing::{self, cases};
-use crate::{naive, syntax};
 
-/// Rewrites a program, and checks the result with the naive evaluator alone.
+/// Rewrites a program, and checks the result again with the naive evaluator.
 fn rewritten_within(source: &str, form: Form, budget: &Budget) -> Bounded<Rewrite> {
     let program = testing::program(source);
     let function = lower(&program, budget)?;
     let result = rewrite(source, &function, &analyze(&function, budget)?, form, budget)?;
     let output = testing::program(&result.text);
-    let letters =
-        function.alphabet.symbols().map(|symbol| function.alphabet.representative(symbol)).collect_vec();
+    assert_eq!(output.alphabet, program.alphabet);
+    let letters = function.alphabet.spell(&function.alphabet.symbols().collect_vec()).chars().collect_vec();
     let mut rng = fastrand::Rng::with_seed(7);
     for length in [0, 1, 2, 3, 3, 4, 5, 6, 7] {
         let word = (0..length).filter_map(|_| rng.choice(&letters).copied()).collect_vec();
-        assert_eq!(
-            naive::evaluate(&output, &word),
-            naive::evaluate(&program, &word),
-            "{source}\n{}\n{word:?}",
-            result.text
-        );
+        let (found, wanted) = (naive::evaluate(&output, &word), naive::evaluate(&program, &word));
+        assert_eq!(found, wanted, "{source}\n{}\non {word:?}", result.text);
     }
     Ok(result)
 }
@@ -35,34 +34,154 @@ fn rewritten(source: &str, form: Form) -> Rewrite {
     rewritten_within(source, form, &testing::budget()).unwrap_or_else(|stop| panic!("{source}\n{stop}"))
 }
 
+/// The source, its rewrite and the closed form, for a snapshot.
+fn shown(source: &str, form: Form) -> String {
+    let result = rewritten(source, form);
+    let formula = result.formula.map(|formula| formula.to_string()).unwrap_or_default();
+    format!("{}\n----\n{}\n----\n{formula}", source.trim(), result.text.trim_end())
+}
+
+fn has_its_shape(case: &cases::Case) -> Rewrite {
+    let result = rewritten(&case.source, Form::Loops);
+    match case.degree {
+        Some(depth) => assert_eq!(result.after, Some(Shape { depth, blind: case.blind }), "{}", case.name),
+        None => assert_eq!(result.text, case.source),
+    }
+    result
+}
+
 #[test]
-#[ignore]
-fn stats() {
-    let only = std::env::var("ONLY").unwrap_or_default();
-    let form = if std::env::var("SERIES").is_ok() { Form::Series } else { Form::Loops };
-    for case in cases::all().into_iter().filter(|c| only.is_empty() || only.split(',').any(|o| c.name == o)) {
-        let start = std::time::Instant::now();
-        let budget = Budget::new(Limits::default());
-        let result = std::panic::catch_unwind(|| {
-            rewritten_within(&case.source, form, &Budget::new(Limits::default()))
-        });
-        let _ = budget;
-        let ms = start.elapsed().as_millis();
-        match result {
-            Ok(Ok(r)) => println!(
-                "@@ {} deg {:?} blind {} ms {ms} src {} out {} want {}\n{}\n-->\n{}{}",
-                case.name,
-                case.degree.map_or(99, |d| d),
-                case.blind,
-                size(&case.source),
-                size(&r.text),
-                case.want.map_or(0, |w| size(&w)),
-                case.source,
-                r.text,
-                r.formula.map(|f| f.to_string()).unwrap_or_default()
-            ),
-            Ok(Err(stop)) => println!("@@ {} FAIL ms {ms} {stop}\n{}", case.name, case.source),
-            Err(_) => println!("@@ {} FAIL panic\n{}", case.name, case.source),
+fn the_corpus_comes_out_at_least_depth_and_small() {
+    let mut percentages = Vec::new();
+    for case in cases::corpus() {
+        let result = has_its_shape(&case);
+        if case.blind && case.degree >= Some(2) {
+            percentages.push(100 * size(&result.text) / size(&case.source));
         }
     }
+    percentages.sort_unstable();
+    let [median, high] = [50, 95].map(|rank| percentages[percentages.len() * rank / 100]);
+    assert!(median <= 150 && high <= 800, "median {median}%, 95th percentile {high}%");
+}
+
+#[test]
+fn a_rewrite_is_at_most_twice_a_good_one() {
+    for case in cases::rewrites().into_iter().chain(cases::problems()) {
+        let text = has_its_shape(&case).text;
+        assert!(case.want.is_none_or(|want| size(&text) <= 2 * size(&want)), "{text}");
+    }
+}
+
+#[test]
+fn series_are_hadamard_products_if_blind_and_cauchy_products_if_not() {
+    let some_corpus = cases::corpus().into_iter().step_by(9);
+    for case in cases::rewrites().into_iter().chain(some_corpus).filter(|case| case.degree.is_some()) {
+        let result = rewritten(&case.source, Form::Series);
+        assert!(super::write::is_series(&result.program.body), "{}", result.text);
+        if case.blind {
+            assert_eq!(result.after, case.degree.map(|depth| Shape { depth, blind: true }));
+        } else {
+            let is_loop = |node: &Node| matches!(node, Node::Amount(amount) if matches!(*amount.kind, AmountKind::Block(_)));
+            assert!(!Node::all_in(&result.program.body).iter().any(is_loop), "{}", result.text);
+        }
+    }
+}
+
+#[test]
+fn a_rewrite_is_left_alone_the_second_time() {
+    for case in cases::rewrites() {
+        let once = rewritten(&case.source, Form::Loops).text;
+        assert_eq!(rewritten(&once, Form::Loops).text, once);
+    }
+}
+
+#[test]
+fn random_programs_are_rewritten() {
+    for seed in 0..120 {
+        let result = rewritten(&Random::new(seed, 2).program(), Form::Loops);
+        assert!(result.after.is_some() || result.is_unchanged, "seed {seed}");
+    }
+}
+
+#[test]
+fn products_of_counters() {
+    let sources = [
+        "for i { for j in i + 1.. { if w[i] == 'a' && w[j] == 'a' { emit 1; } } }",
+        "for i { for j in i + 1.. { for k in j + 1.. { emit 1; } } }",
+        "def is_vowel(p) = w[p] in \"aeiou\";\nfor i { for j { if is_vowel(i) && is_vowel(j) && i != j { emit 3; } } }",
+        "alphabet re\"[a-z]\";\nfor i { for j in i + 1.. { if w[i] == w[j] { emit 1; } } }",
+        "alphabet re\"[a-z]\";\nfor i { for j in i + 1.. { if w[i] != w[j] { emit 1; } } }",
+        "alphabet \"ab\";\nfor i { for j { if w[i] == 'a' && w[j] == 'a' && j - i > 2 { emit 1; } } }",
+    ];
+    insta::assert_snapshot!(sources.map(|source| shown(source, Form::Loops)).join("\n====\n"));
+}
+
+#[test]
+fn what_is_not_blind_keeps_its_text() {
+    let ordered = "for i { for j in i.. { if w[i] == 'a' && w[j] == 'b' { emit 1; } } } // in order\n";
+    let sources = [
+        format!(
+            "{ordered}// in any order\nfor i {{ for j {{ if w[i] == 'a' && w[j] == 'c' && i != j {{ emit 1; }} }} }}"
+        ),
+        format!(
+            "{ordered}for i {{\n    if w[i] == 'c' {{ break; }}\n    emit i;\n    for j {{ if w[j] == 'a' {{ emit 1; }} }}\n}}"
+        ),
+        format!("def each = count(\"ab\");\n{ordered}emit 1 + each;"),
+        "for i { for j in i + 1.. { for k in j + 1..=j + 1 { if w[i] == 'a' && w[k] == 'b' { emit 1; } } } }"
+            .into(),
+        "emit 1 . \"a\" . 1 . \"b\" . 1;".into(),
+    ];
+    insta::assert_snapshot!(sources.map(|source| shown(&source, Form::Loops)).join("\n====\n"));
+}
+
+#[test]
+fn letters_that_mean_something_in_a_literal_stay_letters() {
+    for letters in ["\\\"'", "\\\\]", "^-", ".*", "\\n\\0", "\\u{301}é", "\\u{FDD0}\\u{FDD1}", "&~"] {
+        for body in [
+            "for i { for j in i + 1.. { if w[i] == w[j] { emit 1; } } }",
+            "for i { for j in i + 2.. { if w[i] < w[j] && forall k in i..j { w[k] == w[i] } && forall k in j.. { w[k] == w[j] } { emit 1; } } }",
+            "for i { for j in i + 1.. { if w[i] < w[j] { emit 1; } } }",
+        ] {
+            let source = format!("alphabet \"{letters}x\";\n{body}");
+            assert!([Form::Loops, Form::Series].iter().any(|&form| !rewritten(&source, form).is_unchanged));
+        }
+    }
+}
+
+#[test]
+fn new_names_avoid_those_of_the_source() {
+    let source = "def a = \"ab\"; def x(k) = w[k..k + 2] matches a; def c = 'w';
+        for b { for i in b + 1.. { if x(b) && x(i) || w[b] == c && w[i] == c || w[b] == 'a' && w[i] == 'a' && false { emit 1; } } }";
+    assert_eq!(rewritten(source, Form::Loops).after, Some(Shape { depth: 2, blind: true }));
+}
+
+/// `SEEDS=0..20000 SIZE=2 cargo test --release --lib rewrite::tests::survey -- --ignored --nocapture`
+#[test]
+#[ignore = "takes minutes"]
+fn survey() {
+    let setting = |name: &str, default: &str| std::env::var(name).unwrap_or(default.into());
+    let (first, end) =
+        setting("SEEDS", "0..20000").split("..").map(|seed| seed.parse().unwrap()).collect_tuple().unwrap();
+    let mut outcomes: Map<String, usize> = Map::default();
+    for seed in first..end {
+        let (source, started) =
+            (Random::new(seed, setting("SIZE", "2").parse().unwrap()).program(), Instant::now());
+        let outcome = match std::panic::catch_unwind(|| {
+            rewritten_within(&source, Form::Loops, &Budget::new(Limits::default()))
+        }) {
+            Ok(Ok(result)) => result
+                .after
+                .map_or("exponential", |shape| if shape.blind { "blind" } else { "visible" })
+                .into(),
+            Ok(Err(stop @ Stop::Exhausted { .. })) => stop.to_string(),
+            Ok(Err(fault)) => format!("wrong: {fault}"),
+            Err(_) => "wrong: panic".to_owned(),
+        };
+        if outcome.contains(' ') || started.elapsed().as_secs() >= 2 {
+            println!("seed {seed}, {:.1?}: {outcome}\n{source}", started.elapsed());
+        }
+        *outcomes.entry(outcome).or_default() += 1;
+    }
+    println!("{outcomes:#?}");
+    assert!(!outcomes.keys().any(|outcome| outcome.starts_with("wrong")));
 }

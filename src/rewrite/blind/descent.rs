@@ -8,8 +8,8 @@ use dashu_ratio::RBig;
 use itertools::Itertools;
 
 use super::{Best, MODEST, SHORT};
-use crate::budget::{Bounded, Stop};
-use crate::decide::{Verdict, refine};
+use crate::budget::Bounded;
+
 use crate::hash::{Map, Set};
 use crate::rewrite::fit::{Reach, Sampler, Word, value};
 use crate::rewrite::graph::Gauged;
@@ -63,10 +63,7 @@ impl Workshop<'_> {
         {
             return Ok(Outcome::Found(terms));
         }
-        let Verdict::Blind(graph) = refine(&rest.series(self)?.minimal(budget)?, budget)? else {
-            return Err(Stop::Internal("a difference of blind functions is not blind".into()));
-        };
-        let (graph, unit) = (Gauged::new(&graph, budget)?, RBig::ONE / &rest.scale);
+        let (graph, unit) = (Gauged::of(rest, self)?, RBig::ONE / &rest.scale);
         if graph.degree() > degree {
             return Ok(Outcome::TooSteep);
         }

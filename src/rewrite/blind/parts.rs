@@ -7,6 +7,7 @@ use petgraph::unionfind::UnionFind;
 use super::Goal;
 use super::cases::cases;
 
+use crate::automata::Automaton;
 use crate::budget::Bounded;
 use crate::decide::{Analysis, analyze};
 use crate::lower::{Emit, Loop, flatten};
@@ -14,7 +15,7 @@ use crate::program::{Amount, AmountKind, Base, Condition, ConditionKind, Node, P
 use crate::rewrite::build;
 use crate::rewrite::polynomial::{Counter, Factor, Term, multiply};
 use crate::rewrite::print::can_print;
-use crate::rewrite::workshop::Workshop;
+use crate::rewrite::workshop::{Rest, Workshop};
 
 /// A sum or a product is taken apart into at most this many pieces.
 const MOST_PIECES: usize = 400;
@@ -66,7 +67,39 @@ impl Workshop<'_> {
                 return Ok(None);
             }
         }
-        Ok(Some(product))
+        if factors.len() == 1 {
+            return Ok(Some(product));
+        }
+        product
+            .into_iter()
+            .map(|term| self.with_least_guard(term))
+            .flatten_ok()
+            .collect::<Bounded<_>>()
+            .map(Some)
+    }
+
+    /// Drops each conjunct of the guard that changes nothing, and the whole term if it is always zero.
+    fn with_least_guard(&mut self, term: Term) -> Bounded<Option<Term>> {
+        let mut tests = term.guard.conjuncts();
+        if tests.is_empty() {
+            return Ok(Some(term));
+        }
+        let mut is_zero_under = |guard: Condition| -> Bounded<bool> {
+            Ok(self
+                .minus(&Rest::of(&Automaton::default()), &[Term { guard, ..term.clone() }])?
+                .taken
+                .is_empty())
+        };
+        if is_zero_under(term.guard.clone())? {
+            return Ok(None);
+        }
+        for place in (0..tests.len()).rev() {
+            let dropped = tests.remove(place);
+            if !is_zero_under(Condition::all(tests.iter().cloned().chain([dropped.negated()])))? {
+                tests.insert(place, dropped);
+            }
+        }
+        Ok(Some(Term { guard: Condition::all(tests), ..term }))
     }
 
     /// The polynomial of some emits, if they are blind.

@@ -26,6 +26,8 @@ use crate::budget::Bounded;
 const FIRST_SAMPLES: usize = 72;
 const MOST_SAMPLES: usize = 1200;
 const MOST_ROUNDS: usize = 8;
+/// The cheapest monomials are tried first, since more of them need more samples.
+const MONOMIALS_TRIED: [usize; 4] = [150, 600, 2_400, 12_000];
 const MOST_PIVOTS: usize = 600;
 const MOST_PUMPS: usize = 5;
 
@@ -110,7 +112,17 @@ impl Workshop<'_> {
         }
         let dictionary = self.dictionary(reach)?;
         let candidates = Candidates::new(&dictionary, equations, degree, reach, self.budget)?;
-        let monomials = candidates.monomials(&right_sides, self.budget)?;
+        for tried in MONOMIALS_TRIED {
+            match self.fit_among(&candidates, &right_sides, tried)? {
+                Fit::None if !candidates.fit_within(tried) => {}
+                fit => return Ok(fit),
+            }
+        }
+        Ok(Fit::None)
+    }
+
+    fn fit_among(&self, candidates: &Candidates, right_sides: &[RBig], tried: usize) -> Bounded<Fit> {
+        let monomials = candidates.monomials(right_sides, tried, self.budget)?;
         let row = |(at, side): (usize, &RBig)| {
             let entries = monomials.iter().map(|monomial| echelon::residue(candidates.value(monomial, at)));
             entries.chain([echelon::residue_of(side)]).collect()

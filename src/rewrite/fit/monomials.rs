@@ -10,7 +10,6 @@ use crate::hash::{Map, Set};
 use crate::program::{Condition, Index};
 use crate::rewrite::polynomial::{Counter, Factor, Term};
 
-const MOST_TRIED: usize = 12_000;
 const MOST_KEPT: usize = 1_500;
 /// The tokens of a loop, and of skipping one hit.
 const LOOP_COST: usize = 12;
@@ -122,7 +121,7 @@ impl<'a> Candidates<'a> {
     }
 
     /// The cheapest monomials that are zero wherever the function is, and not everywhere.
-    pub fn monomials(&self, right_sides: &[RBig], budget: &Budget) -> Bounded<Vec<Monomial>> {
+    pub fn monomials(&self, right_sides: &[RBig], tried: usize, budget: &Budget) -> Bounded<Vec<Monomial>> {
         let (zeros, others): (Vec<usize>, Vec<usize>) =
             (0..right_sides.len()).partition(|&at| right_sides[at].is_zero());
         let mut kept = Vec::new();
@@ -130,7 +129,7 @@ impl<'a> Candidates<'a> {
         for (degree, guard) in
             degrees.cartesian_product([None].into_iter().chain((0..self.guards.len()).map(Some)))
         {
-            let tried = if guard.is_none() { MOST_TRIED } else { MOST_TRIED / 8 / self.guards.len().max(4) };
+            let tried = if guard.is_none() { tried } else { tried / self.guards.len().max(4) };
             for factors in self.products(degree, tried) {
                 budget.work(8 << self.equations.pumps)?;
                 let monomial = self.monomial(guard, factors);
@@ -146,9 +145,14 @@ impl<'a> Candidates<'a> {
         Ok(kept)
     }
 
-    /// About `most` products of the cheapest factors, and each again with a repeated counter
-    /// skipping one more hit each time.
-    fn products(&self, degree: usize, most: usize) -> Vec<Vec<(usize, u32)>> {
+    /// Whether trying this many monomials tries them all.
+    pub fn fit_within(&self, tried: usize) -> bool {
+        let shares = if self.guards.is_empty() { 1 } else { self.guards.len().max(4) };
+        multisets(self.factors(self.degree).len(), self.degree) <= tried / shares
+    }
+
+    /// The factors that a product of this degree may have, the cheapest first.
+    fn factors(&self, degree: usize) -> Vec<(usize, u32)> {
         let exact = self.equations.pumps == 0;
         let most_skips = |place: usize| match &self.counters[place] {
             Candidate { is_length: true, .. } if exact => 3,
@@ -157,10 +161,15 @@ impl<'a> Candidates<'a> {
         };
         let factors =
             (0..self.counters.len()).flat_map(|place| (0..=most_skips(place)).map(move |skip| (place, skip)));
-        let factors = factors.sorted_by_key(|factor| self.factor_cost(factor)).collect_vec();
-        let multisets =
-            |count: usize| (1..=degree).fold(1usize, |ways, k| ways.saturating_mul(count + k - 1) / k);
-        let count = (1..=factors.len()).take_while(|&count| multisets(count) <= most).last().unwrap_or(0);
+        factors.sorted_by_key(|factor| self.factor_cost(factor)).collect()
+    }
+
+    /// About `most` products of the cheapest factors, and each again with a repeated counter
+    /// skipping one more hit each time.
+    fn products(&self, degree: usize, most: usize) -> Vec<Vec<(usize, u32)>> {
+        let (factors, exact) = (self.factors(degree), self.equations.pumps == 0);
+        let count =
+            (1..=factors.len()).take_while(|&count| multisets(count, degree) <= most).last().unwrap_or(0);
         let mut products = Vec::new();
         for chosen in factors[..count].iter().copied().combinations_with_replacement(degree) {
             let runs = chosen.chunk_by(|x, y| x == y).flat_map(|run| run.iter().zip(0..));
@@ -209,6 +218,10 @@ impl<'a> Candidates<'a> {
         };
         chosen.map(term).collect()
     }
+}
+
+fn multisets(among: usize, size: usize) -> usize {
+    (1..=size).fold(1, |ways: usize, k| ways.saturating_mul(among + k - 1) / k)
 }
 
 /// What the equations can see of a counter: its counts, or with pumps, how much each pump adds.

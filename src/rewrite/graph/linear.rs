@@ -69,7 +69,7 @@ impl Gauged {
         let mut states: Set<(Rc<Vector>, usize)> = Set::default();
         let mut additive =
             Additive { runs: Runs::default(), first: Vec::new(), steps: Vec::new(), last: Vec::new() };
-        let mut enter = |states: &mut Set<_>, vector: &Vector, suffix: usize| {
+        let enter = |states: &mut Set<_>, vector: &Vector, suffix: usize| {
             let (vertex, form) = &forms[suffix];
             let left = grown(*vertex).residue(vector);
             let weight = grown(*vertex).coordinates(&(vector - &left)).dot(form);

@@ -4,6 +4,7 @@
 //! so a run's product depends only on the sum of its effects. [`top`] turns that into counters and
 //! terms that grow as the function does, and [`linear`] writes a function of degree 1 as one counter.
 
+mod likeness;
 mod linear;
 mod meter;
 mod potential;
@@ -16,9 +17,10 @@ use dashu_ratio::RBig;
 
 use crate::automata::{Automaton, State, Symbol};
 use crate::budget::{Bounded, Budget, Stop};
-use crate::decide::Graph;
+use crate::decide::{Graph, Verdict, refine};
 use crate::linear::{Matrix, Span, Vector};
 use crate::marble::Components;
+use crate::rewrite::workshop::{Rest, Workshop};
 
 /// A graph of good components, in which all vertices of a component share one basis.
 pub struct Gauged {
@@ -41,7 +43,17 @@ struct Arc {
 }
 
 impl Gauged {
-    pub fn new(graph: &Graph, budget: &Budget) -> Bounded<Gauged> {
+    /// Of [`Rest::scale`] times a rest, which must be blind.
+    pub fn of(rest: &Rest, shop: &Workshop) -> Bounded<Gauged> {
+        match refine(&rest.series(shop)?.minimal(shop.budget)?, shop.budget)? {
+            Verdict::Blind(graph) => Gauged::new(&graph, shop.budget),
+            Verdict::NotBlind(_) => {
+                Err(Stop::Internal("a difference of blind functions is not blind".into()))
+            }
+        }
+    }
+
+    fn new(graph: &Graph, budget: &Budget) -> Bounded<Gauged> {
         let not_good = || Stop::Internal("a component of a blind function is not good".into());
         let components = graph.components();
         let mut paths: Vec<Option<Matrix>> = vec![None; graph.len()];

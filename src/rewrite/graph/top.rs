@@ -19,7 +19,7 @@ use crate::budget::{Bounded, Budget};
 use crate::hash::{Map, Set};
 use crate::linear::{Matrix, Vector};
 use crate::program::Condition;
-use crate::rewrite::polynomial::{Counter, Factor, Term};
+use crate::rewrite::polynomial::{Factor, Term};
 use crate::rewrite::workshop::Workshop;
 
 /// Variables, sorted, each as often as its power.
@@ -75,9 +75,9 @@ impl Gauged {
                 .map(|amounts| amounts.get(variable).cloned().unwrap_or(RBig::ZERO))
                 .collect_vec();
             let unit = unit_of(&own);
-            let cases =
-                shop.describe_positions(&runs.positions(own.iter().map(|amount| in_units(amount, &unit))))?;
-            counters.insert(variable, (Rc::new(Counter { index: shop.index.clone(), cases }), unit));
+            let positions = runs.positions(own.iter().map(|amount| in_units(amount, &unit)));
+            let (counter, scale) = shop.counter_like(&positions)?;
+            counters.insert(variable, (counter, unit * scale));
         }
         let (mut guards, mut terms) = (Map::<Vec<Option<bool>>, Condition>::default(), Vec::new());
         for (monomial, coefficient) in wanted {

@@ -66,7 +66,7 @@ impl<'a, 'b> Editor<'a, 'b> {
     fn block(&mut self, body: &[Statement], in_loop: bool, room: usize) -> Bounded<Option<usize>> {
         let mut deepest = Some(0);
         for statement in body {
-            let is_closed = Node::Statement(statement).free().is_empty() && !jumps(statement);
+            let is_closed = Node::Statement(statement).free().is_empty() && !statement.jumps();
             let part = Part::Statement { statement, in_loop };
             deepest = deepest
                 .zip(if is_closed { self.part(part, room)? } else { self.inside(part, room)? })
@@ -264,15 +264,5 @@ impl Part<'_> {
             Part::Statement { statement, .. } => flatten(std::slice::from_ref(statement)),
             Part::Amount(amount) => flatten(&build::emit(amount.clone())),
         }
-    }
-}
-
-/// Whether a statement holds a `break` or `continue` of a loop outside it.
-fn jumps(statement: &Statement) -> bool {
-    let inner_jumps = |node: Node| matches!(node, Node::Statement(inner) if jumps(inner));
-    match statement.kind {
-        StatementKind::Break | StatementKind::Continue => true,
-        StatementKind::For { .. } => false,
-        _ => Node::Statement(statement).children().into_iter().any(inner_jumps),
     }
 }

@@ -1,5 +1,6 @@
 //! A polynomial in ordinary notation, for the report.
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::fmt;
 
@@ -64,10 +65,12 @@ impl Workshop<'_> {
         let expanded =
             writer.expanded(&terms, &scale).filter(|expanded| expanded.len() <= FEW_TERMS.max(terms.len()));
         let shown = expanded.unwrap_or(factored);
-        let text = match (sum(&shown), scale.is_one(), shown.len()) {
-            (text, true, _) => text,
-            (text, false, 1) => format!("{text} / {scale}"),
-            (text, false, _) => format!("({text}) / {scale}"),
+        let groups = grouped(shown);
+        let text = match (groups.iter().map(|(text, _)| text).join(" + "), &groups[..]) {
+            (_, []) => "0".into(),
+            (text, _) if scale.is_one() => text,
+            (text, [(_, false)]) => format!("{text} / {scale}"),
+            (text, _) => format!("({text}) / {scale}"),
         };
         let mut legend = writer.legend.into_iter().collect_vec();
         legend.extend(text.contains('∸').then(|| ("∸".into(), "subtracts, but stops at 0".into())));
@@ -185,21 +188,35 @@ impl Writer {
     }
 }
 
-fn sum(terms: &[(Monomial, IBig)]) -> String {
+/// For each prefix, its terms with the highest first, and whether that text is a bare sum.
+fn grouped(terms: Vec<(Monomial, IBig)>) -> Vec<(String, bool)> {
+    let mut groups: Map<String, Vec<(Vec<String>, IBig)>> = Map::default();
+    for ((prefix, factors), coefficient) in
+        terms.into_iter().sorted_by_key(|((_, factors), _)| Reverse(factors.len()))
+    {
+        groups.entry(prefix).or_default().push((factors, coefficient));
+    }
+    let group = |(prefix, terms): (String, Vec<_>)| match (sum(&terms), terms.len() > 1) {
+        (sum, is_sum) if prefix.is_empty() => (sum, is_sum),
+        (sum, true) => (format!("{prefix}({sum})"), false),
+        (sum, false) => (if sum == "1" { prefix.trim_end().into() } else { prefix + &sum }, false),
+    };
+    groups.into_iter().map(group).collect()
+}
+
+fn sum(terms: &[(Vec<String>, IBig)]) -> String {
     let mut text = String::new();
-    for ((prefix, factors), coefficient) in terms {
+    for (factors, coefficient) in terms {
         let powers =
             factors.iter().dedup_with_count().map(|(count, name)| format!("{name}{}", superscript(count)));
         let size = coefficient.unsigned_abs();
-        let number = (!size.is_one() || factors.is_empty() && prefix.is_empty()).then(|| size.to_string());
-        let sign = match (*coefficient < IBig::ZERO, text.is_empty()) {
-            (true, _) => " − ",
-            (false, false) => " + ",
-            (false, true) => "",
-        };
-        text += format!("{sign}{prefix}{}", number.into_iter().chain(powers).join("·")).trim_end();
+        let number = (!size.is_one() || factors.is_empty()).then(|| size.to_string());
+        if !text.is_empty() {
+            text += if *coefficient < IBig::ZERO { " − " } else { " + " };
+        }
+        text += &number.into_iter().chain(powers).join("·");
     }
-    if text.is_empty() { "0".into() } else { text }
+    text
 }
 
 fn superscript(power: usize) -> String {

@@ -16,9 +16,12 @@ use crate::rewrite::workshop::Workshop;
 const FEW_TERMS: usize = 6;
 
 impl Workshop<'_> {
+    /// Equal for conditions that read alike, but for the order of their conjuncts.
     fn text(&self, condition: &Condition) -> String {
         let mut printer = self.printer.clone();
-        printer.condition(condition) + &printer.definitions().join("")
+        let conjuncts =
+            condition.conjuncts().iter().map(|test| printer.condition(test)).sorted().join(" && ");
+        conjuncts + &printer.definitions().join("")
     }
 
     fn counter_text(&self, counter: &Counter) -> String {
