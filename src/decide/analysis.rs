@@ -41,13 +41,22 @@ impl Analysis {
 
 /// The degree of a function and whether it is blind. A witness has been evaluated.
 pub fn analyze(function: &Function, budget: &Budget) -> Bounded<Analysis> {
+    analyze_unless(function, budget, || Ok(false))
+}
+
+/// Asks for a cheaper proof of blindness before it decides.
+pub(super) fn analyze_unless(
+    function: &Function,
+    budget: &Budget,
+    is_plainly_blind: impl FnOnce() -> Bounded<bool>,
+) -> Bounded<Analysis> {
     let Function { alphabet, automaton } = function;
     let degree = match Growth::of(automaton, budget)? {
         Growth::Polynomial(marble) => marble.degree(),
         Growth::Exponential(doubling) => return checked(doubling, automaton).map(Analysis::Exponential),
     };
     // One loop has no outer index to see, and over one letter there is no order to see.
-    if degree <= 1 || alphabet.len() == 1 {
+    if degree <= 1 || alphabet.len() == 1 || is_plainly_blind()? {
         return Ok(Analysis::Blind { degree });
     }
     let series = Representation::of(automaton, alphabet.len(), budget)?.minimal(budget)?;

@@ -7,7 +7,7 @@ use super::graph::{Graph, Vertex};
 use crate::automata::Symbol;
 use crate::budget::{Bounded, Budget};
 use crate::hash::Map;
-use crate::linear::{Matrix, Span};
+use crate::linear::{Matrix, Span, Vector};
 
 pub enum Loops {
     /// They are unipotent and commute, so a path's product depends only on how often it takes each edge.
@@ -42,16 +42,39 @@ pub fn judge(part: &Graph, budget: &Budget) -> Bounded<Loops> {
             generators.push((nilpotent, source, edge));
         }
     }
-    for (one, other) in generators.iter().tuple_combinations() {
-        if one.0.times(&other.0, budget)? != other.0.times(&one.0, budget)? {
-            return Ok(Loops::Clash([one, other].map(|&(_, source, edge)| {
-                let mut word = there.mirrored_word(source);
-                word.reverse();
-                [word, vec![edge.symbol], back.mirrored_word(edge.target)].concat()
-            })));
+    let nilpotents: Vec<_> = generators.iter().map(|(nilpotent, ..)| nilpotent).collect();
+    let word = |number: usize| {
+        let (_, source, edge) = generators[number];
+        let mut word = there.mirrored_word(source);
+        word.reverse();
+        [word, vec![edge.symbol], back.mirrored_word(edge.target)].concat()
+    };
+    Ok(clash(&nilpotents, size, budget)?.map_or(Loops::Good, |pair| Loops::Clash(pair.map(word))))
+}
+
+/// Two matrices that do not commute. There may be hundreds, nearly empty, so each row is multiplied
+/// by all of them at once, laid side by side, and pairs that do not meet cost nothing.
+fn clash(matrices: &[&Matrix], size: usize, budget: &Budget) -> Bounded<Option<[usize; 2]>> {
+    let mut rows = vec![Vec::new(); size];
+    for (number, matrix) in matrices.iter().enumerate() {
+        for (row, column, value) in matrix.entries() {
+            rows[row].push((number * size + column, value.clone()));
         }
     }
-    Ok(Loops::Good)
+    let all = Matrix::new(rows.into_iter().map(Vector::from_iter).collect(), matrices.len() * size);
+    for row in 0..size {
+        let products: Vec<_> = matrices.iter().map(|matrix| matrix.rows()[row].times(&all)).collect();
+        for (first, product) in products.iter().enumerate() {
+            budget.work(product.cost())?;
+            for (index, value) in product.entries() {
+                let (second, column) = (index / size, index % size);
+                if products[second].get(first * size + column) != Some(value) {
+                    return Ok(Some([first.min(second), first.max(second)]));
+                }
+            }
+        }
+    }
+    Ok(None)
 }
 
 /// A shortest path from vertex 0 to each vertex: its product, and the source and symbol of its last edge.

@@ -7,21 +7,23 @@
 
 use itertools::{Itertools, iproduct};
 
+use super::cycle::Loop;
 use super::graph::{Graph, Vertex};
-use super::orbit::{Loop, Orbit};
-use super::pumping::{Pattern, Pumper};
+use super::orbit::Orbit;
+use super::pattern::Pattern;
+use super::pumping::Pumper;
 use crate::automata::Symbol;
-use crate::budget::{Bounded, Budget, Stop};
+use crate::budget::{Bounded, Budget};
 use crate::linear::{Matrix, Span, Vector};
 
-/// `sides` are a component and its mirror image.
-pub fn search([part, mirror]: &[Graph; 2], pumper: &mut Pumper) -> Bounded<Option<Pattern>> {
+/// Takes a component, its mirror image, and the orbit of the identity matrix at its widest vertex.
+pub fn search([part, mirror]: &[Graph; 2], orbit: &Orbit, pumper: &mut Pumper) -> Bounded<Option<Pattern>> {
     let (budget, root) = (pumper.budget(), part.widest());
-    let orbit = Orbit::fine(part, root, budget)?;
-    let Some((deep, projector)) = deepest(part, &orbit, budget)? else { return Ok(None) };
+
+    let Some((deep, projector)) = deepest(part, orbit, budget)? else { return Ok(None) };
     let mut logs = Vec::new();
-    for growing in &orbit.growing {
-        logs.push((growing.vertex, limit(part, growing, budget)?.1));
+    for growing in &orbit.growing.loops {
+        logs.push((growing.vertex, growing.limit(part, budget)?.1));
     }
     let left = levels(part, root, &projector, &logs, budget)?;
     logs.iter_mut().for_each(|(_, log)| *log = log.transposed());
@@ -34,7 +36,7 @@ pub fn search([part, mirror]: &[Graph; 2], pumper: &mut Pumper) -> Bounded<Optio
         let mut pattern = Pattern::new(vec![deep.clone()], Vec::new());
         let extend = |pattern: &mut Pattern, step: &Step| match *step {
             Step::Letter(symbol) => pattern.push_gap(&[symbol]),
-            Step::Pump(number) => pattern.push_pump(orbit.growing[number].word()),
+            Step::Pump(number) => pattern.push_pump(orbit.growing.loops[number].word()),
         };
         before.iter().for_each(|step| extend(&mut pattern, step));
         pattern.push_gap(middle);
@@ -58,19 +60,7 @@ fn deepest<'a>(part: &Graph, orbit: &Orbit<'a>, budget: &Budget) -> Bounded<Opti
             (least, deepest) = (rank, Some(candidate));
         }
     }
-    deepest.map(|deep| limit(part, &deep, budget).map(|(projector, _)| (deep, projector))).transpose()
-}
-
-/// The loop's `E`, and a multiple of its `N`.
-fn limit(part: &Graph, cycle: &Loop, budget: &Budget) -> Bounded<(Matrix, Matrix)> {
-    let identity = Matrix::identity(part.dimensions[cycle.vertex as usize]);
-    let (minimal, images) = cycle.annihilator(identity.flattened(), &Span::default(), budget)?;
-    let exponent = minimal.index().max(1).next_multiple_of(minimal.period(budget)?);
-    let power = cycle.matrix(part, budget)?.power(exponent, budget)?;
-    let kernel = (&identity - &power).power(images.len(), budget)?;
-    let log = (&power + &kernel).log(budget)?;
-    let log = log.ok_or_else(|| Stop::Internal("a power of a loop is not unipotent".into()))?;
-    Ok((&identity - &kernel, log))
+    deepest.map(|deep| deep.limit(part, budget).map(|(projector, _)| (deep, projector))).transpose()
 }
 
 #[derive(Clone, Copy)]

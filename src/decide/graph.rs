@@ -1,11 +1,10 @@
 //! The graph that the decision refines.
 
-use std::collections::VecDeque;
 use std::rc::Rc;
 
 use crate::automata::Symbol;
 use crate::budget::{Bounded, Budget};
-use crate::linear::{Matrix, Representation, Span, Vector};
+use crate::linear::{Matrix, Quiver, Representation, Vector};
 use crate::marble::Components;
 
 pub type Vertex = u32;
@@ -24,7 +23,7 @@ pub struct Graph {
 }
 
 /// No two edges have the same source, symbol and target, and no matrix is zero.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Edge {
     pub symbol: Symbol,
     pub target: Vertex,
@@ -84,9 +83,7 @@ impl Graph {
 
     /// On the subspaces that the vectors of all prefixes span. A vertex may be left with dimension 0.
     pub(super) fn restricted(&self, budget: &Budget) -> Bounded<Self> {
-        let mut spans = vec![Span::default(); self.len()];
-        self.close(&mut spans, self.vertices().zip(self.initial.iter().cloned()), budget)?;
-        spans.iter_mut().for_each(Span::sort);
+        let spans = self.closure(&self.initial, budget)?;
         let is_whole = |vertex: usize| spans[vertex].dimension() == self.dimensions[vertex];
         let mut graph = Graph::default();
         for (source, span) in spans.iter().enumerate() {
@@ -106,26 +103,6 @@ impl Graph {
         Ok(graph)
     }
 
-    /// Adds vectors to the subspaces at their vertices, and then whatever the edges make of them.
-    pub(super) fn close(
-        &self,
-        spans: &mut [Span],
-        seeds: impl IntoIterator<Item = (Vertex, Vector)>,
-        budget: &Budget,
-    ) -> Bounded<()> {
-        let mut todo = VecDeque::new();
-        for (vertex, vector) in seeds {
-            todo.extend(spans[vertex as usize].add(&vector, budget)?.map(|row| (vertex, row)));
-        }
-        while let Some((vertex, vector)) = todo.pop_front() {
-            for edge in &self.edges[vertex as usize] {
-                let row = spans[edge.target as usize].add(&vector.times(&edge.matrix), budget)?;
-                todo.extend(row.map(|row| (edge.target, row)));
-            }
-        }
-        Ok(())
-    }
-
     /// One component as a graph of its own, with its vertices numbered in order and no way in or out.
     pub(super) fn inside(&self, members: &[Vertex]) -> Self {
         let mut part = Graph::default();
@@ -143,5 +120,15 @@ impl Graph {
     /// A vertex of greatest dimension. In a component, if any edge is singular then so is a loop there.
     pub(super) fn widest(&self) -> Vertex {
         self.vertices().rev().max_by_key(|&vertex| self.dimensions[vertex as usize]).unwrap_or_default()
+    }
+}
+
+impl Quiver for Graph {
+    fn dimensions(&self) -> &[usize] {
+        &self.dimensions
+    }
+
+    fn arrows(&self, source: usize) -> impl Iterator<Item = (usize, &Matrix)> {
+        self.edges[source].iter().map(|edge| (edge.target as usize, &*edge.matrix))
     }
 }

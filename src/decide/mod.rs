@@ -6,11 +6,16 @@
 
 mod analysis;
 mod component;
+mod cycle;
 mod defect;
 mod graph;
+mod growth;
 mod merge;
 mod modular;
 mod orbit;
+mod parts;
+mod pattern;
+mod product;
 mod pumping;
 mod refine;
 mod search;
@@ -21,11 +26,13 @@ mod witness;
 
 pub use analysis::{Analysis, analyze};
 pub use graph::{Edge, Graph, Vertex};
-pub use pumping::Pattern;
+pub use parts::analyze_program;
+pub use pattern::Pattern;
 pub use refine::refine;
 pub use search::search;
 pub use witness::Witness;
 
+use self::search::Search;
 use crate::budget::{Bounded, Budget};
 use crate::linear::Minimal;
 
@@ -39,5 +46,9 @@ pub enum Verdict {
 
 /// Decides a series of polynomial growth: by the random search, and then by refinement.
 pub fn decide(series: &Minimal, budget: &Budget) -> Bounded<Verdict> {
-    search(series, budget)?.map_or_else(|| refine(series, budget), |pattern| Ok(Verdict::NotBlind(pattern)))
+    let mut search = Search::new(series, budget)?;
+    match search.begin()? {
+        Some(pattern) => Ok(Verdict::NotBlind(pattern)),
+        None => refine::beside(Some(&mut search), series, budget),
+    }
 }

@@ -1,63 +1,19 @@
 //! The finite automaton of what the paths of a component do to some vectors, modulo what grows.
 //!
-//! The subspace that growth spans is the least that the edges keep and modulo which the orbit is
-//! finite. It is found along the way. While the orbit is infinite its paths grow ever longer, and
-//! long paths hold loops that grow, so loops are sampled for about as long as the search itself
-//! has run. When one grows, the subspace takes that in and the search starts again. The result
-//! does not depend on the samples.
+//! What grows is found along the way. While the orbit is infinite its paths get ever longer, and
+//! long paths hold loops that grow, so the search samples the loops on its paths. When one grows,
+//! the search soon starts again.
 
-use dashu_ratio::RBig;
-
+use super::cycle::Loop;
 use super::graph::{Edge, Graph, Vertex};
+use super::growth::Growing;
 use crate::automata::Symbol;
 use crate::budget::{Bounded, Budget};
 use crate::hash::Map;
-use crate::linear::{Basis, Matrix, Polynomial, Span, Vector};
+use crate::linear::{Matrix, Span, Vector};
 
 /// Vectors at a vertex, which are followed together.
 pub type Bundle = (Vertex, Vec<Vector>);
-
-/// A path that ends where it starts.
-pub struct Loop<'a> {
-    pub vertex: Vertex,
-    pub edges: Vec<&'a Edge>,
-}
-
-impl Loop<'_> {
-    pub fn word(&self) -> Vec<Symbol> {
-        self.edges.iter().map(|edge| edge.symbol).collect()
-    }
-
-    pub fn matrix(&self, part: &Graph, budget: &Budget) -> Bounded<Matrix> {
-        let identity = Matrix::identity(part.dimensions[self.vertex as usize]);
-        self.edges.iter().try_fold(identity, |product, edge| product.times(&edge.matrix, budget))
-    }
-
-    /// The monic polynomial of least degree that the loop turns `vector` to zero with, modulo a
-    /// subspace that it keeps, and the images of `vector` under the loop's powers below that degree.
-    pub fn annihilator(
-        &self,
-        vector: Vector,
-        modulo: &Span,
-        budget: &Budget,
-    ) -> Bounded<(Polynomial<RBig>, Vec<Vector>)> {
-        let (mut basis, mut images, mut image) = (Basis::default(), Vec::new(), vector);
-        while basis.add(&image, budget)? {
-            images.push(image.clone());
-            for edge in &self.edges {
-                budget.work(image.cost())?;
-                image = image.times(&edge.matrix);
-            }
-            image = modulo.residue(&image);
-        }
-        let mut coefficients = vec![RBig::ZERO; images.len()];
-        for (power, factor) in basis.coordinates(&image).unwrap_or_default().entries() {
-            coefficients[*power] = -factor;
-        }
-        coefficients.push(RBig::ONE);
-        Ok((Polynomial::new(coefficients), images))
-    }
-}
 
 /// A deterministic automaton that reads the edges of a component.
 #[derive(Default)]
@@ -78,86 +34,68 @@ impl Tracker {
 pub struct Orbit<'a> {
     part: &'a Graph,
     seeds: Vec<Bundle>,
-    growth: Vec<Span>,
-    /// The loops whose growth spans `growth`.
-    pub growing: Vec<Loop<'a>>,
+    pub growing: Growing<'a>,
     /// The residues reached, each with the place of its parent and the edge from there.
     nodes: Map<Bundle, Option<(usize, &'a Edge)>>,
     pub tracker: Tracker,
-    /// How many more edges the sampling of loops may follow.
-    credit: isize,
-    rng: fastrand::Rng,
-}
-
-/// What the sampling of loops may spend before a search has earned anything.
-const FIRST_CREDIT: isize = 16;
-
-enum Outcome {
-    Closed,
-    TooLarge,
-    Grew,
+    cap: usize,
 }
 
 impl<'a> Orbit<'a> {
     /// The vectors of each seed must be independent.
     pub fn new(part: &'a Graph, mut seeds: Vec<Bundle>) -> Self {
         seeds.sort_by_key(|(_, vectors)| std::cmp::Reverse(vectors.len()));
-        Orbit {
-            part,
-            seeds,
-            growth: vec![Span::default(); part.len()],
-            growing: Vec::new(),
-            nodes: Map::default(),
-            tracker: Tracker::default(),
-            credit: 0,
-            rng: fastrand::Rng::with_seed(0),
-        }
+        let (nodes, tracker) = Default::default();
+        Orbit { part, seeds, growing: Growing::new(part), nodes, tracker, cap: 4 * part.len() }
     }
 
-    /// The whole orbit of the identity matrix at a vertex, as one long vector.
-    pub fn fine(part: &'a Graph, vertex: Vertex, budget: &Budget) -> Bounded<Self> {
+    /// Of the identity matrix at a vertex, as one long vector.
+    pub fn of_identity(part: &'a Graph, vertex: Vertex) -> Self {
         let identity = Matrix::identity(part.dimensions[vertex as usize]).flattened();
-        let mut orbit = Orbit::new(part, vec![(vertex, vec![identity])]);
-        orbit.explore(usize::MAX, budget)?;
-        Ok(orbit)
+        Orbit::new(part, vec![(vertex, vec![identity])])
     }
 
     pub fn len(&self) -> usize {
         self.nodes.len()
     }
 
-    /// Whether the orbit closes within `most` states.
-    pub fn explore(&mut self, most: usize, budget: &Budget) -> Bounded<bool> {
+    /// Whether the orbit closes under a cap that each call raises.
+    pub fn explore_further(&mut self, budget: &Budget) -> Bounded<bool> {
+        self.cap = self.cap.saturating_mul(4);
         loop {
-            match self.search(most, budget)? {
-                Outcome::Closed => return Ok(true),
-                Outcome::TooLarge => return Ok(false),
-                Outcome::Grew => {}
+            let known = self.growing.finds;
+            let closed = self.search(budget)?;
+            if !closed && self.growing.finds == known {
+                self.wander(budget)?;
+            }
+            if self.growing.finds == known {
+                return Ok(closed);
             }
         }
     }
 
+    /// The tracker, starting at each vertex in the first state that it has there.
+    pub fn entered_anywhere(self) -> Tracker {
+        let starts = (0..self.len()).rev().map(|node| (self.vertex(node), node)).collect();
+        Tracker { starts, ..self.tracker }
+    }
+
     /// A shortest loop from the only seed to each state at its vertex, the seed's own apart.
     pub fn loops(&self) -> impl Iterator<Item = Loop<'a>> {
-        let vertex = self.vertex(0);
-        let returns = (1..self.len()).filter(move |&node| self.vertex(node) == vertex);
+        let returns = (1..self.len()).filter(|&node| self.vertex(node) == self.vertex(0));
         returns.map(|node| self.loop_between(0, node))
     }
 
-    fn vertex(&self, node: usize) -> Vertex {
-        self.bundle(node).0
-    }
-
-    fn bundle(&self, node: usize) -> &Bundle {
-        self.nodes.get_index(node).expect("the state has been reached").0
-    }
-
-    fn search(&mut self, most: usize, budget: &Budget) -> Bounded<Outcome> {
-        (self.nodes, self.tracker, self.credit) = (Map::default(), Tracker::default(), FIRST_CREDIT);
+    /// Whether the search came to an end. That counts only if nothing grew meanwhile.
+    fn search(&mut self, budget: &Budget) -> Bounded<bool> {
+        (self.nodes, self.tracker) = Default::default();
+        self.growing.renew_credit();
+        let (known, mut most) = (self.growing.finds, self.cap);
         let mut at_vertex = vec![Vec::new(); self.part.len()];
         for seed in 0..self.seeds.len() {
             let (vertex, vectors) = &self.seeds[seed];
-            let residues: Vec<_> = vectors.iter().map(|x| self.growth[*vertex as usize].residue(x)).collect();
+            let residues: Vec<_> =
+                vectors.iter().map(|vector| self.growing.residue(*vertex, vector)).collect();
             let start = match self.covering(&at_vertex[*vertex as usize], &residues, budget)? {
                 Some(node) => node,
                 None => self.nodes.insert_full((*vertex, residues), None).0,
@@ -166,16 +104,17 @@ impl<'a> Orbit<'a> {
             while self.tracker.steps.len() < self.len() {
                 let node = self.tracker.steps.len();
                 at_vertex[self.vertex(node) as usize].push(node);
-                if self.credit > 0 && self.sample(node, budget)? {
-                    return Ok(Outcome::Grew);
-                }
                 self.expand(node, budget)?;
+                // Where one loop grows its neighbours often do, so the search goes on for a while.
+                if self.growing.finds > known {
+                    most = most.min(2 * self.len());
+                }
                 if self.len() > most {
-                    return Ok(Outcome::TooLarge);
+                    return Ok(false);
                 }
             }
         }
-        Ok(Outcome::Closed)
+        Ok(true)
     }
 
     /// A state whose vectors span the given ones. It tracks those too, so they need no states of their own.
@@ -195,52 +134,68 @@ impl<'a> Orbit<'a> {
     fn expand(&mut self, node: usize, budget: &Budget) -> Bounded<()> {
         let mut steps = Vec::new();
         for edge in &self.part.edges[self.vertex(node) as usize] {
-            let growth = &self.growth[edge.target as usize];
-            let images: Vec<_> =
-                self.bundle(node).1.iter().map(|x| growth.residue(&x.times(&edge.matrix))).collect();
-            budget.work(images.iter().map(Vector::cost).sum())?;
-            self.credit += images.len() as isize;
-            let entry = self.nodes.entry((edge.target, images));
-            steps.push(((edge.symbol, edge.target), entry.index()));
+            let image = |vector: &Vector| self.growing.residue(edge.target, &vector.times(&edge.matrix));
+            let images: Vec<_> = self.bundle(node).1.iter().map(image).collect();
+            let cost: usize = images.iter().map(Vector::cost).sum();
+            budget.work(cost)?;
+            self.growing.effort += cost as u64;
+            self.growing.credit += images.len() as isize;
+            let (size, entry) = (self.len(), self.nodes.entry((edge.target, images)));
+            let next = entry.index();
             entry.or_insert(Some((node, edge)));
+            steps.push(((edge.symbol, edge.target), next));
+            if next == size && self.growing.credit > 0 {
+                self.sample(next, budget)?;
+            }
         }
         steps.sort_unstable();
         self.tracker.steps.push(steps);
         budget.states(self.len())
     }
 
-    /// Tests one of the loops that end the path to `node`, short ones more often, and takes in its growth.
-    fn sample(&mut self, node: usize, budget: &Budget) -> Bounded<bool> {
-        let vertex = self.vertex(node);
-        let reach = 1 + self.rng.usize(..).trailing_zeros();
-        let skipped = self.rng.usize(..1 << (reach / 2));
-        let earlier = self.ancestors(node).map(|(parent, _)| parent).filter(|&n| self.vertex(n) == vertex);
-        let Some(start) = earlier.take(1 + skipped).last() else {
-            self.credit -= self.ancestors(node).count() as isize / 16;
-            return Ok(false);
+    /// Tests one of the loops that end the path to `node`, short ones more often.
+    fn sample(&mut self, node: usize, budget: &Budget) -> Bounded<()> {
+        let reach = self.growing.rng.u32(..).trailing_zeros() / 2;
+        let skipped = self.growing.rng.usize(..2 << reach);
+        let Some(start) = self.visits_before(node).take(1 + skipped).last() else {
+            self.growing.credit -= self.ancestors(node).count() as isize / 16;
+            return Ok(());
         };
-        let candidate = self.loop_between(start, node);
-        let factors: Vec<RBig> = (0..self.bundle(start).1.len()).map(|_| self.rng.u8(1..4).into()).collect();
-        let vector = Vector::combination(factors.iter().zip(&self.bundle(start).1));
-        let (annihilator, images) = candidate.annihilator(vector, &self.growth[vertex as usize], budget)?;
-        self.credit -= (images.len() * (candidate.edges.len() + 1)) as isize;
-        let (radical, images) = (annihilator.radical(budget)?, &images[annihilator.index()..]);
-        if radical.coefficients().len() > images.len() {
-            return Ok(false);
+        self.growing.sample(&self.bundle(start).1.clone(), &self.loop_between(start, node), budget)
+    }
+
+    /// Walks on at random from states of a search that was cut short, for about as long as it took.
+    fn wander(&mut self, budget: &Budget) -> Bounded<()> {
+        self.growing.credit = self.len() as isize;
+        while self.growing.credit > 0 {
+            let node = self.growing.rng.usize(..self.nodes.len());
+            let (vertex, vectors) = self.bundle(node).clone();
+            self.growing.wander(vertex, &vectors, budget)?;
+            self.growing.credit -= 1;
         }
-        let grown = Vector::combination(radical.coefficients().iter().zip(images));
-        self.part.close(&mut self.growth, [(vertex, grown)], budget)?;
-        self.growing.push(candidate);
-        Ok(true)
+        Ok(())
+    }
+
+    fn bundle(&self, node: usize) -> &Bundle {
+        self.nodes.get_index(node).expect("the state has been reached").0
+    }
+
+    fn vertex(&self, node: usize) -> Vertex {
+        self.bundle(node).0
     }
 
     fn ancestors(&self, node: usize) -> impl Iterator<Item = (usize, &'a Edge)> {
         std::iter::successors(self.nodes[node], |&(parent, _)| self.nodes[parent])
     }
 
+    /// The earlier states at the same vertex on the path to `node`, nearest first.
+    fn visits_before(&self, node: usize) -> impl Iterator<Item = usize> {
+        self.ancestors(node).map(|(parent, _)| parent).filter(move |&n| self.vertex(n) == self.vertex(node))
+    }
+
     fn loop_between(&self, start: usize, end: usize) -> Loop<'a> {
-        let mut edges: Vec<_> =
-            self.ancestors(end).take_while(|&(parent, _)| parent >= start).map(|(_, e)| e).collect();
+        let steps = self.ancestors(end).take_while(|&(parent, _)| parent >= start);
+        let mut edges: Vec<_> = steps.map(|(_, edge)| edge).collect();
         edges.reverse();
         Loop { vertex: self.vertex(end), edges }
     }

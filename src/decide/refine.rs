@@ -4,62 +4,181 @@
 //! which is tested and not proved.
 
 use super::component::{Loops, judge};
-use super::graph::{Edge, Graph, Vertex};
+use super::graph::{Graph, Vertex};
 use super::merge::merged;
 use super::orbit::{Bundle, Orbit, Tracker};
-use super::pumping::{Pattern, Pumper};
+use super::pattern::Pattern;
+use super::product::tracked;
+use super::pumping::Pumper;
+use super::search::Search;
 use super::{Verdict, defect};
 use crate::budget::{Bounded, Budget, Stop};
-use crate::hash::{Map, Set};
+use crate::hash::Map;
 use crate::linear::{Minimal, Span};
-use crate::marble::Components;
+
+/// The products modulo the prime that the search may take for each exact entry that the refinement
+/// handles.  Those cost far more, so the search gets the smaller part of the time.
+const SEARCH_SHARE: u64 = 12;
 
 /// Decides a series of polynomial growth, with no random search.
 pub fn refine(series: &Minimal, budget: &Budget) -> Bounded<Verdict> {
+    beside(None, series, budget)
+}
+
+/// Refines, and lets a search keep pace: an orbit can be exponential where a witness is short.
+pub(super) fn beside(search: Option<&mut Search>, series: &Minimal, budget: &Budget) -> Bounded<Verdict> {
     let _stage = budget.enter("deciding blindness");
+    let mut refinement = Refinement { series, search, effort: 0, budget };
     let mut graph = Graph::of(series);
     loop {
-        let components = graph.components();
+        match refinement.round(&graph) {
+            Ok(Some(finer)) => graph = finer,
+            Ok(None) => return Ok(Verdict::Blind(graph)),
+            Err(End::Fails(pattern)) => return Ok(Verdict::NotBlind(pattern)),
+            Err(End::Stop(stop)) => return Err(stop),
+        }
+    }
+}
+
+/// What ends a round early.
+enum End {
+    Fails(Pattern),
+    Stop(Stop),
+}
+
+impl From<Stop> for End {
+    fn from(stop: Stop) -> Self {
+        End::Stop(stop)
+    }
+}
+
+struct Refinement<'a, 'b> {
+    series: &'a Minimal,
+    search: Option<&'a mut Search<'b>>,
+    effort: u64,
+    budget: &'a Budget,
+}
+
+impl Refinement<'_, '_> {
+    /// The next graph, or `None` if all of this one's components are good.
+    fn round(&mut self, graph: &Graph) -> Result<Option<Graph>, End> {
+        let (components, budget) = (graph.components(), self.budget);
         let mut unsettled = Vec::new();
         for number in components.cyclic() {
             let part = graph.inside(components.members(number));
             match judge(&part, budget)? {
                 Loops::Good => {}
                 Loops::Unsettled => unsettled.push((number, part)),
-                Loops::Clash(pumps) => {
-                    return clash(series, Pattern::new(vec![vec![]; 3], pumps.into()), budget);
-                }
+                Loops::Clash(pumps) => return Err(self.clash(Pattern::new(vec![vec![]; 3], pumps.into()))),
             }
         }
         if unsettled.is_empty() {
-            return Ok(Verdict::Blind(graph));
+            return Ok(None);
         }
         let mirror = graph.transposed(budget)?;
         let mut trackers = [Map::default(), Map::default()];
         for (number, part) in unsettled {
             let members = components.members(number);
-            let sides = [part, mirror.inside(members)];
             let seeds =
-                [entries(&graph, &mirror, members, budget)?, entries(&mirror, &graph, members, budget)?];
-            if let Some((side, tracker)) = coarse(&sides, &seeds, budget)? {
+                [entries(graph, &mirror, members, budget)?, entries(&mirror, graph, members, budget)?];
+            for (side, tracker) in self.trackers(&[part, mirror.inside(members)], &seeds)? {
                 trackers[side].insert(number, tracker);
-            } else if let Some(pattern) = defect::search(&sides, &mut Pumper::new(series, budget)?)? {
-                return Ok(Verdict::NotBlind(pattern));
-            } else {
-                for side in 0..2 {
-                    trackers[side].insert(number, fine(&sides[side], &seeds[side], budget)?);
+            }
+        }
+        Ok(Some(merged(&tracked(graph, &components, &trackers, budget)?, budget)?))
+    }
+
+    fn clash(&self, pattern: Pattern) -> End {
+        match Pumper::new(self.series, self.budget).and_then(|mut pumper| pumper.fails(&pattern)) {
+            Ok(true) => End::Fails(pattern),
+            Ok(false) => End::Stop(Stop::Internal("two loops that do not commute gave no witness".into())),
+            Err(stop) => End::Stop(stop),
+        }
+    }
+
+    /// What to refine a component by, on its forward side (0), its backward side (1) or both.
+    fn trackers(
+        &mut self,
+        sides: &[Graph; 2],
+        seeds: &[Vec<Bundle>; 2],
+    ) -> Result<Vec<(usize, Tracker)>, End> {
+        let budget = self.budget;
+        if let Some(coarse) = self.coarse(sides, seeds)? {
+            return Ok(vec![coarse]);
+        }
+        let (part, root) = (&sides[0], sides[0].widest());
+        let mut orbit = Orbit::of_identity(part, root);
+        self.complete(&mut orbit)?;
+        if is_group(part, budget)? {
+            return Ok(vec![(0, orbit.entered_anywhere())]);
+        }
+        if let Some(pattern) = defect::search(sides, &orbit, &mut Pumper::new(self.series, budget)?)? {
+            return Err(End::Fails(pattern));
+        }
+        (0..2).map(|side| Ok((side, self.fine(&sides[side], &seeds[side])?))).collect()
+    }
+
+    /// The orbit of what enters a component, on one side, if it splits a vertex. One side may be
+    /// exponentially larger than the other, so both are tried under a cap that rises.
+    fn coarse(
+        &mut self,
+        sides: &[Graph; 2],
+        seeds: &[Vec<Bundle>; 2],
+    ) -> Result<Option<(usize, Tracker)>, End> {
+        let size = sides[0].len();
+        let mut open: Vec<_> =
+            (0..2).map(|side| (side, Orbit::new(&sides[side], seeds[side].clone()))).collect();
+        while !open.is_empty() {
+            for (side, mut orbit) in std::mem::take(&mut open) {
+                if !self.advance(&mut orbit)? {
+                    open.push((side, orbit));
+                } else if orbit.len() > size {
+                    return Ok(Some((side, orbit.tracker)));
                 }
             }
         }
-        graph = merged(&tracked(&graph, &components, &trackers, budget)?, budget)?;
+        Ok(None)
+    }
+
+    /// The orbits of the identity matrix at each way into a component, side by side.
+    fn fine(&mut self, part: &Graph, entries: &[Bundle]) -> Result<Tracker, End> {
+        let mut all = Tracker::default();
+        for &(vertex, _) in entries {
+            let (offset, mut orbit) = (all.steps.len(), Orbit::of_identity(part, vertex));
+            self.complete(&mut orbit)?;
+            all.starts.insert(vertex, offset);
+            all.steps.append(&mut orbit.tracker.steps);
+            all.steps[offset..].iter_mut().flatten().for_each(|(_, next)| *next += offset);
+            self.budget.states(all.steps.len())?;
+        }
+        Ok(all)
+    }
+
+    fn complete(&mut self, orbit: &mut Orbit) -> Result<(), End> {
+        while !self.advance(orbit)? {}
+        Ok(())
+    }
+
+    /// Whether an orbit closes under its next cap.
+    fn advance(&mut self, orbit: &mut Orbit) -> Result<bool, End> {
+        let before = orbit.growing.effort;
+        let closed = orbit.explore_further(self.budget)?;
+        self.effort += orbit.growing.effort - before;
+        let found =
+            self.search.as_mut().map(|search| search.keep_up(self.effort * SEARCH_SHARE)).transpose()?;
+        found.flatten().map_or(Ok(closed), |pattern| Err(End::Fails(pattern)))
     }
 }
 
-fn clash(series: &Minimal, pattern: Pattern, budget: &Budget) -> Bounded<Verdict> {
-    if !Pumper::new(series, budget)?.fails(&pattern)? {
-        return Err(Stop::Internal("two loops that do not commute gave no witness".into()));
+/// Whether every edge is invertible. The loops then form a finite group modulo growth, and tracking
+/// that on one side leaves only unipotent loops.
+fn is_group(part: &Graph, budget: &Budget) -> Bounded<bool> {
+    for (_, edge) in part.all_edges() {
+        if edge.matrix.rank(budget)? < edge.matrix.height().max(edge.matrix.width()) {
+            return Ok(false);
+        }
     }
-    Ok(Verdict::NotBlind(pattern))
+    Ok(true)
 }
 
 /// For each vertex where a run can enter a component, a basis of what it can bring.
@@ -79,93 +198,4 @@ fn entries(graph: &Graph, mirror: &Graph, members: &[Vertex], budget: &Budget) -
         }
     }
     Ok(bundles)
-}
-
-/// The orbit of what enters a component, on one side, if it splits a vertex. One side may be
-/// exponentially larger than the other, so both are tried under a cap that rises.
-fn coarse(
-    sides: &[Graph; 2],
-    seeds: &[Vec<Bundle>; 2],
-    budget: &Budget,
-) -> Bounded<Option<(usize, Tracker)>> {
-    let size = sides[0].len();
-    let mut open: Vec<_> = (0..2).map(|side| (side, Orbit::new(&sides[side], seeds[side].clone()))).collect();
-    let mut most = 16 * size;
-    while !open.is_empty() {
-        for (side, mut orbit) in std::mem::take(&mut open) {
-            if !orbit.explore(most, budget)? {
-                open.push((side, orbit));
-            } else if orbit.len() > size {
-                return Ok(Some((side, orbit.tracker)));
-            }
-        }
-        most = most.saturating_mul(4);
-    }
-    Ok(None)
-}
-
-/// The orbits of the identity matrix at each way into a component, side by side.
-fn fine(part: &Graph, entries: &[Bundle], budget: &Budget) -> Bounded<Tracker> {
-    let mut all = Tracker::default();
-    for &(vertex, _) in entries {
-        let (offset, mut steps) = (all.steps.len(), Orbit::fine(part, vertex, budget)?.tracker.steps);
-        steps.iter_mut().flatten().for_each(|(_, next)| *next += offset);
-        all.starts.insert(vertex, offset);
-        all.steps.append(&mut steps);
-        budget.states(all.steps.len())?;
-    }
-    Ok(all)
-}
-
-/// The reduced product with a forward and a backward tracker for some of the components.
-fn tracked(
-    graph: &Graph,
-    components: &Components,
-    [forward, backward]: &[Map<usize, Tracker>; 2],
-    budget: &Budget,
-) -> Bounded<Graph> {
-    let bases: Vec<Vertex> = graph.vertices().collect();
-    let (graph, bases) = product(graph, &bases, components, forward, budget)?;
-    let mirror = graph.restricted(budget)?.transposed(budget)?;
-    let (mirror, _) = product(&mirror, &bases, components, backward, budget)?;
-    let graph = mirror.restricted(budget)?.transposed(budget)?;
-    if backward.is_empty() { Ok(graph) } else { graph.restricted(budget) }
-}
-
-/// Runs each tracker beside the edges of its component. `bases` gives the vertex of the
-/// components' own graph that each vertex is a copy of, and is returned for the product.
-fn product(
-    graph: &Graph,
-    bases: &[Vertex],
-    components: &Components,
-    trackers: &Map<usize, Tracker>,
-    budget: &Budget,
-) -> Bounded<(Graph, Vec<Vertex>)> {
-    let number = |vertex: Vertex| components.number(bases[vertex as usize]);
-    let local = |vertex: Vertex| {
-        components.members(number(vertex)).partition_point(|&member| member < bases[vertex as usize])
-            as Vertex
-    };
-    let entered =
-        |vertex: Vertex| (vertex, trackers.get(&number(vertex)).map_or(0, |t| t.starts[&local(vertex)]));
-    let mut pairs: Set<(Vertex, usize)> =
-        graph.vertices().filter(|&vertex| !graph.initial[vertex as usize].is_zero()).map(entered).collect();
-    let (mut product, starts) = (Graph::default(), pairs.len());
-    while let Some(&(vertex, state)) = pairs.get_index(product.len()) {
-        let at = vertex as usize;
-        let initial = if product.len() < starts { graph.initial[at].clone() } else { Default::default() };
-        let source = product.add_vertex(graph.dimensions[at], initial, graph.finals[at].clone());
-        for edge in &graph.edges[at] {
-            let next = match trackers.get(&number(vertex)) {
-                Some(tracker) if number(edge.target) == number(vertex) => {
-                    (edge.target, tracker.step(state, edge.symbol, local(edge.target)))
-                }
-                _ => entered(edge.target),
-            };
-            let target = pairs.insert_full(next).0 as Vertex;
-            product.edges[source as usize].push(Edge { target, ..edge.clone() });
-        }
-        budget.states(pairs.len())?;
-    }
-    Ok((product, pairs.iter().map(|&(vertex, _)| bases[vertex as usize]).collect()))
 }

@@ -1,10 +1,11 @@
 //! Making a failing pattern short enough to read.
 
-use super::pumping::{Pattern, Pumper};
+use super::pattern::Pattern;
+use super::pumping::Pumper;
 use crate::budget::Bounded;
 
 /// The products that shrinking may take in all: a fraction of a second.
-const FUEL: usize = 60_000_000;
+const FUEL: u64 = 60_000_000;
 
 /// Drops pumps, and then ever smaller pieces of each word, as long as the pattern still fails.
 pub fn shrunk(mut pattern: Pattern, pumper: &mut Pumper) -> Bounded<Pattern> {

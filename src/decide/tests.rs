@@ -135,6 +135,32 @@ fn k_powers_has_degree_k_and_is_not_blind() {
     }
 }
 
+#[test]
+fn growth_is_found_far_beyond_the_depth_of_the_orbit_s_search() {
+    for source in [
+        r#"alphabet re"[a-l]"; for i { for j in i + 1.. { if w[i] == w[j] && (j - i) % 7 == 0 { emit 1; } } }"#,
+        r#"alphabet "ab"; for i { for j in i.. { if count("a") on w[i..=j] % 24 == 0 { emit 1; } } }"#,
+    ] {
+        assert_eq!(checked_refinement(&function(source), &budget()), Ok(true));
+    }
+}
+
+#[test]
+fn the_search_keeps_pace_with_an_exponential_orbit() {
+    let source = "for i { for j in i + 100.. { if w[i] == 'a' && w[j] != 'a' { emit 1; } } }";
+    assert_eq!(classify(source), (Some(2), false));
+}
+
+#[test]
+fn sums_and_products_of_blind_parts_need_no_graph() {
+    let is_blind =
+        |source: &str| analyze_program(&program(source), &function(source), &budget()).unwrap().is_blind();
+    let parities = r#"alphabet re"[a-z]"; for c in alphabet { if count(c) % 2 == 0 { emit len * len; } }"#;
+    assert!(is_blind(parities));
+    assert!(is_blind(r#"emit count(re"a.{40}b") * count("a");"#));
+    assert!(!is_blind(&format!(r#"{parities} emit count("a") . count("b");"#)));
+}
+
 /// Checks the lowering, the analysis and the refinement of one random program against each other.
 fn survey_one(seed: u64, size: usize) -> Result<&'static str, Stop> {
     let mut random = Random::new(seed, size);
@@ -142,6 +168,7 @@ fn survey_one(seed: u64, size: usize) -> Result<&'static str, Stop> {
     let budget = Budget::new(Limits::default());
     let function = lower::lower(&program, &budget)?;
     let analysis = checked_analysis(&function, &budget)?;
+    assert_eq!(analyze_program(&program, &function, &budget)?.class(), analysis.class());
     for longest in [2, 4, 6, 8] {
         let word = random.word(longest).chars().collect_vec();
         let symbols = word.iter().map(|&letter| function.alphabet.classify(letter).unwrap());

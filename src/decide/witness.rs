@@ -3,7 +3,8 @@
 use dashu_base::Gcd;
 use dashu_int::UBig;
 
-use super::pumping::{Exponents, Pattern, Pumper};
+use super::pattern::{Exponents, Pattern};
+use super::pumping::{Context, Pumper};
 use super::shrink::shrunk;
 use crate::automata::{Automaton, Symbol};
 use crate::budget::{Bounded, Budget, Stop};
@@ -36,8 +37,8 @@ impl Witness {
         let mut pumper = Pumper::new(series, budget)?;
         let pattern = shrunk(pattern, &mut pumper)?;
         let (pattern, period) = with_least_period(pattern, &mut pumper)?;
-        let stable = pumper.stable_omega(&pattern)?;
-        let (moved, sides, context) = least_move(&pattern, stable, &mut pumper)?;
+
+        let (moved, sides, context) = least_move(&pattern, &mut pumper)?;
         let omega = least_omega(period, |omega| pumper.differs(&context, &pattern, omega as u128, &sides))?;
         let [alpha, beta] = context;
         let mut witness = Witness { alpha, pattern, beta, omega, moved, sides, values: Default::default() };
@@ -114,11 +115,9 @@ fn with_least_period(mut pattern: Pattern, pumper: &mut Pumper) -> Bounded<(Patt
     Ok((pattern, period))
 }
 
-type Move = (usize, [Exponents; 2], [Vec<Symbol>; 2]);
-
 /// A pump, small exponents at which moving one of its repetitions changes a value, and the prefix
 /// and suffix that show it. The change is a polynomial in the exponents, so few of them miss it.
-fn least_move(pattern: &Pattern, omega: u128, pumper: &mut Pumper) -> Bounded<Move> {
+fn least_move(pattern: &Pattern, pumper: &mut Pumper) -> Bounded<(usize, [Exponents; 2], Context)> {
     let mut rng = fastrand::Rng::with_seed(0);
     for attempt in 0..128 {
         for moved in 0..pattern.pumps.len() {
@@ -128,7 +127,7 @@ fn least_move(pattern: &Pattern, omega: u128, pumper: &mut Pumper) -> Bounded<Mo
             let mut sides = [base.clone(), base];
             sides[0].x[moved] += 1;
             sides[1].y[moved] += 1;
-            if let Some(context) = pumper.context(pattern, omega, &sides)? {
+            if let Some(context) = pumper.context(pattern, &sides)? {
                 return Ok((moved, sides, context));
             }
         }

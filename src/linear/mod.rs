@@ -2,18 +2,22 @@
 //!
 //! Vectors are rows, and act on matrices from the left, so a product reads in the order of its word.
 
+mod closure;
 mod equivalence;
 mod matrix;
 mod polynomial;
 mod representation;
+mod residue;
 mod span;
 #[cfg(test)]
 mod tests;
 mod vector;
 
 pub use equivalence::{Difference, compare, difference, future_classes};
+pub use closure::Quiver;
 pub use matrix::Matrix;
-pub use polynomial::{Field, Polynomial};
+pub use polynomial::{Polynomial, Recurrence, common_period};
 pub use representation::{Minimal, Representation};
+pub use residue::Residue;
 pub use span::{Basis, Span};
 pub use vector::Vector;

@@ -5,7 +5,7 @@ use std::ops::Deref;
 use dashu_int::UBig;
 use dashu_ratio::RBig;
 
-use super::{Matrix, Span, Vector};
+use super::{Matrix, Quiver, Span, Vector};
 use crate::automata::{Automaton, Symbol, support};
 use crate::budget::{Bounded, Budget};
 
@@ -92,9 +92,11 @@ impl Representation {
     ///
     /// It is enough to span either the vectors of all prefixes or those of all suffixes. One may
     /// be far cheaper than the other, so they take turns, each doing as much work as the other.
+    /// If the numbers swell, it first asks whether there is any such word, which can be told without them.
     pub fn shortest_nonzero(&self, budget: &Budget) -> Bounded<Option<Vec<Symbol>>> {
         let mirror = self.transposed();
         let mut searches = [Spanning::new(self, budget)?, Spanning::new(&mirror, budget)?];
+        let mut surely_exists = false;
         loop {
             let backward = searches[1].work < searches[0].work;
             let search = &mut searches[usize::from(backward)];
@@ -106,21 +108,27 @@ impl Representation {
                 }
                 return Ok(Some(word));
             }
+            if !surely_exists && vector.is_swollen() {
+                let series = search.series;
+                if series.reach(budget)?.restrict(&series.finals).is_zero() {
+                    return Ok(None);
+                }
+                surely_exists = true;
+            }
             search.expand(budget)?;
         }
     }
 
-    /// On the subspace that the vectors of all prefixes span.
+    /// The subspace that the vectors of all prefixes span.
+    fn reach(&self, budget: &Budget) -> Bounded<Span> {
+        Ok(self.closure(std::slice::from_ref(&self.initial), budget)?.swap_remove(0))
+    }
+
     fn restricted(&self, budget: &Budget) -> Bounded<Self> {
-        let mut search = Spanning::new(self, budget)?;
-        while search.expanded < search.found.len() {
-            if search.found.len() == self.dimension {
-                return Ok(self.clone());
-            }
-            search.expand(budget)?;
+        let span = self.reach(budget)?;
+        if span.dimension() == self.dimension {
+            return Ok(self.clone());
         }
-        let mut span = search.span;
-        span.sort();
         Ok(Representation {
             dimension: span.dimension(),
             initial: span.coordinates(&self.initial),
@@ -131,6 +139,16 @@ impl Representation {
                 .collect::<Bounded<_>>()?,
             finals: span.restrict(&self.finals),
         })
+    }
+}
+
+impl Quiver for Representation {
+    fn dimensions(&self) -> &[usize] {
+        std::slice::from_ref(&self.dimension)
+    }
+
+    fn arrows(&self, _: usize) -> impl Iterator<Item = (usize, &Matrix)> {
+        self.matrices.iter().map(|matrix| (0, matrix))
     }
 }
 

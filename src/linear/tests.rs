@@ -50,10 +50,18 @@ fn inverse_and_log() {
 
 #[test]
 fn a_polynomial_tells_index_and_period() {
-    // t² (t + 1)² (t² + t + 1)
-    let polynomial = Polynomial::new([0, 0, 1, 3, 4, 3, 1].map(RBig::from).into());
+    // Two stray terms, and then n times a sign, plus a sequence of period 3.
+    let mut terms =
+        (0..).map(|n: i32| if n < 2 { 1000 } else { n * (1 - n % 2 * 2) + [5, 9, -14][n as usize % 3] });
+    let mut recurrence = Recurrence::new();
+    while !recurrence.is_settled() {
+        recurrence.push(Residue::of(&terms.next().unwrap().into()));
+    }
+    let polynomial = recurrence.polynomial();
+    let lifted = |polynomial: &Polynomial| polynomial.coefficients().iter().map(|c| c.lifted()).collect_vec();
+    assert_eq!(lifted(&polynomial), [0, 0, 1, 3, 4, 3, 1].map(RBig::from));
     assert_eq!((polynomial.index(), polynomial.period(&budget()).unwrap()), (2, 6));
-    assert_eq!(polynomial.radical(&budget()).unwrap(), Polynomial::new([1, 2, 2, 1].map(RBig::from).into()));
+    assert_eq!(lifted(&polynomial.radical(&budget()).unwrap()), [1, 2, 2, 1].map(RBig::from));
 }
 
 #[test]
@@ -94,4 +102,26 @@ fn comparing_splits_the_classes_of_both() {
     let difference = compare(&wide, &function(&["a", "bc"], one_letter.clone()), &budget()).unwrap();
     assert_eq!(difference, Some(Difference { word: "b".into(), left: UBig::ONE, right: UBig::ZERO }));
     assert_eq!(compare(&wide, &function(&["a", "c"], one_letter), &budget()).unwrap(), None);
+}
+
+#[test]
+fn numbers_that_swell_on_the_way_do_not_change_the_answer() {
+    let series = |source: &str| crate::testing::function(&format!("alphabet \"ab\"; emit {source};"));
+    let product = r#"(count("a") / 3) * (count("b") / 5) * (len / 4)"#;
+    for source in [product.to_owned(), format!("{product} + 4_000_000_007 * len ^ 2")] {
+        let automaton = series(&source).automaton;
+        let minimal = Representation::of(&automaton, 2, &budget()).unwrap().minimal(&budget()).unwrap();
+        assert!(minimal.dimension < automaton.len());
+        assert!(
+            words(4)
+                .map(|word| word.repeat(9))
+                .all(|w| minimal.value(w.clone()) == automaton.value(w).into())
+        );
+    }
+    let ordered = series(&format!(r#"{product} * (1 . "a" . 1 . "b" . 1 + 1 . "b" . 1 . "a" . 1)"#));
+    let counted = format!(r#"{product} * count("a") * count("b")"#);
+    assert_eq!(compare(&ordered, &series(&counted), &budget()).unwrap(), None);
+    let difference =
+        compare(&ordered, &series(&format!(r#"{counted} + re"(ab){{20}}""#)), &budget()).unwrap();
+    assert_eq!(difference.unwrap().word, "ab".repeat(20));
 }

@@ -2,6 +2,7 @@
 
 use std::ops::{Add, Sub};
 
+use dashu_base::BitTest;
 use dashu_int::IBig;
 use dashu_ratio::RBig;
 
@@ -72,6 +73,12 @@ impl Vector {
         let words =
             |value: &RBig| value.numerator().as_sign_words().1.len() + value.denominator().as_words().len();
         1 + self.0.iter().map(|(_, value)| words(value)).sum::<usize>()
+    }
+
+    /// Whether it is long, and has left the small numbers that are quick to work with.
+    pub(super) fn is_swollen(&self) -> bool {
+        let is_large = |value: &RBig| value.numerator().bit_len() + value.denominator().bit_len() > 24;
+        self.0.len() > 4 && self.0.iter().any(|(_, value)| is_large(value))
     }
 
     pub(super) fn of_products(mut products: Vec<(usize, &RBig, &RBig)>) -> Self {

@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 use super::{Context, Failure, Loaded, ProgramArgs, print, report};
 use crate::automata::{Alphabet, Function, Symbol};
 use crate::budget::Budget;
-use crate::decide::{Analysis, analyze};
+use crate::decide::{Analysis, analyze_program};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -27,7 +27,7 @@ pub struct Args {
 pub fn execute(args: Args, context: &Context) -> Result<ExitCode, Failure> {
     let (loaded, budget) = (args.program.load(context)?, context.budget());
     let function = loaded.lower(&budget)?;
-    let analysis = analyze(&function, &budget)?;
+    let analysis = analyze_program(&loaded.program, &function, &budget)?;
     if args.json {
         print(format_args!("{}\n", to_json(&analysis, &function.alphabet)))?;
     } else {
