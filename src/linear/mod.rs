@@ -13,8 +13,8 @@ mod span;
 mod tests;
 mod vector;
 
-pub use equivalence::{Difference, compare, difference, future_classes};
 pub use closure::Quiver;
+pub use equivalence::{Difference, compare, difference, future_classes};
 pub use matrix::Matrix;
 pub use polynomial::{Polynomial, Recurrence, common_period};
 pub use representation::{Minimal, Representation};
