@@ -24,7 +24,7 @@ use serde::Deserialize;
 
 pub use literal::{literal_of, program_of};
 pub use monoid::{Element, Monoid};
-pub use read::{Malformed, read};
+pub use read::read;
 
 pub use crate::automata::Action;
 use crate::hash::Set;

@@ -56,8 +56,7 @@ impl Subject<'_> {
 fn best(table: &[Vec<Factor>], start: usize, end: usize, image: Element) -> Factor {
     let height = if end - start == 1 { 1 } else { u16::MAX };
     let mut best = Factor { image, height, row: u16::MAX, ..Factor::default() };
-    for cut in start + 1..end {
-        let (first, rest) = (table[start][cut], table[cut][end]);
+    for (cut, first, rest) in (start + 1..end).map(|cut| (cut, table[start][cut], table[cut][end])) {
         // Two parts with the image of the whole make that image idempotent.
         let flat = first.image == image && rest.image == image;
         let below = first.height.max(if flat { rest.row } else { rest.height });

@@ -107,6 +107,11 @@ fn the_marble_bimachines_of_the_rewrites_meet_the_papers_definition() {
 }
 
 #[test]
+fn the_optimized_bimachines_of_the_rewrites_meet_the_papers_definition() {
+    check_rewrites("optimize", "bimachine", "blind");
+}
+
+#[test]
 fn each_form_of_a_program_with_awkward_letters() {
     let forms = ["marble", "automaton", "dot", "json", "sage", "daut"];
     let printed = forms
@@ -183,6 +188,7 @@ fn every_command_takes_each_of_the_papers_machines() {
             (2, &Value::Bool(is_blind)),
             "{machine}"
         );
+        nestc_with_input(&["equiv", machine, "-"], nestc(&["optimize", machine]).success()).success();
     }
 }
 

@@ -62,10 +62,12 @@ impl Builder<'_> {
         }
     }
 
-    /// Adds the term or, if it is shallow enough, the series that it stands for.
+    /// Adds the term or, if that is as good, the series that it stands for. Multiples and quotients
+    /// of a counter stay terms, so that they keep their variable.
     fn push_or_atom(&mut self, term: Term, series: impl FnOnce() -> Amount) -> TermId {
         let depth = self.depth(&term);
-        self.push(if depth <= 1 { Term::Atom(series()) } else { term }, depth)
+        let whole = depth == 0 || depth == 1 && matches!(term, Term::Sum(_));
+        self.push(if whole { Term::Atom(series()) } else { term }, depth)
     }
 
     fn series(&mut self, amount: &Amount) -> Bounded<TermId> {

@@ -6,7 +6,9 @@
 //! joins in at the last position. The main machine chooses its polynomial by the whole word, which
 //! the two automata know between them at every position.
 
-mod counters;
+mod atoms;
+mod cases;
+mod counter;
 mod formula;
 mod polynomial;
 #[cfg(test)]
@@ -15,10 +17,11 @@ mod tests;
 use dashu_int::UBig;
 use itertools::Itertools;
 
-use self::counters::Counters;
+use self::atoms::Atoms;
+use self::cases::Cases;
 use self::polynomial::Polynomial;
 use super::{Action, Bimachine, Kind};
-use crate::automata::{Move, State, Symbol, Table, TwoSided, orbit};
+use crate::automata::{Move, State, Symbol, Table, TwoSided};
 use crate::budget::{Bounded, Budget};
 use crate::hash::{Map, Set};
 use crate::lower::Lowering;
@@ -30,26 +33,15 @@ impl Bimachine {
         let _stage = budget.enter("building the blind bimachine");
         let mut lowering = Lowering::new(program, budget)?;
         let (terms, whole) = formula::formula(&program.body, budget)?;
-        let counters = Counters::new(terms, whole, &mut lowering, budget)?;
-        let sides = two_sided(&counters, lowering.alphabet().len(), budget)?;
+        let atoms = Atoms::new(terms, whole, &mut lowering, budget)?;
+        let sides = two_sided(Cases::new(&atoms, lowering.alphabet().len(), budget)?, budget)?;
         let empty = lowering.block(&program.body)?.on_empty_word();
         Bimachine::list(Kind::Blind, lowering.alphabet(), &sides, empty, budget)
     }
 }
 
-fn two_sided(parts: &Counters, symbols: usize, budget: &Budget) -> Bounded<TwoSided> {
-    let Counters { counters, rests, .. } = parts;
-    let tables = counters.iter().map(|c| &c.left).chain(rests.iter().map(|rest| &rest.table)).collect_vec();
-    let (lefts, table) = orbit(vec![0; tables.len()], symbols, budget, |states: &Vec<State>, symbol| {
-        budget.work(tables.len() / 4)?;
-        Ok(tables.iter().zip(states).map(|(table, &state)| table[state as usize][symbol as usize]).collect())
-    })?;
-
-    let (mut polynomials, mut by_word) = (Set::default(), Vec::new());
-    for states in &lefts {
-        let values = rests.iter().zip(&states[counters.len()..]).map(|(rest, &s)| &rest.values[s as usize]);
-        by_word.push(polynomials.insert_full(parts.polynomial(&values.collect_vec(), budget)?).0);
-    }
+fn two_sided(cases: Cases, budget: &Budget) -> Bounded<TwoSided> {
+    let Cases { variables: counters, table, states: lefts, polynomials, by_word } = cases;
     let main = Right { polynomials: by_word, states: vec![0; counters.len()], last: true };
     let mut horner = Horner { counters, lefts, table: &table, polynomials, peeled: Map::default(), budget };
     TwoSided::build(&table, main, budget, |right, symbol| horner.expand(right, symbol))
@@ -66,7 +58,7 @@ struct Right {
 }
 
 struct Horner<'a> {
-    counters: &'a Set<TwoSided>,
+    counters: Vec<TwoSided>,
     /// For each left state, the states that it is made of. Those of the counters come first.
     lefts: Set<Vec<State>>,
     table: &'a Table,
@@ -85,7 +77,7 @@ impl Horner<'_> {
         let mut actions = Vec::new();
         for left in 0..self.lefts.len() {
             self.budget.work(2 * self.counters.len())?;
-            let emitted = itertools::izip!(self.counters, &self.lefts[left], &right.states)
+            let emitted = itertools::izip!(&self.counters, &self.lefts[left], &right.states)
                 .map(|(counter, &left, &right)| counter.emitted(left, symbol, right));
             let polynomial = *polynomials.get(left).unwrap_or(&polynomials[0]);
             actions.push((left as State, self.action(polynomial, emitted.collect(), right.last)?));

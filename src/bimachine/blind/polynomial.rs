@@ -41,11 +41,16 @@ impl Polynomial {
         Ok(product)
     }
 
-    /// Rounds down, which is exact if the divisor divides all but the constant.
-    pub fn divided(&self, divisor: &UBig) -> Self {
+    /// The quotient, rounded down, if the divisor divides every coefficient but the constant.
+    pub fn divided(&self, divisor: &UBig) -> Option<Self> {
         let mut quotient = Polynomial::default();
-        self.0.iter().for_each(|(variables, c)| quotient.add_monomial(c / divisor, variables.clone()));
-        quotient
+        for (variables, coefficient) in &self.0 {
+            if !variables.is_empty() && !(coefficient % divisor).is_zero() {
+                return None;
+            }
+            quotient.add_monomial(coefficient / divisor, variables.clone());
+        }
+        Some(quotient)
     }
 
     pub fn constant(&self) -> Option<&UBig> {

@@ -70,3 +70,15 @@ fn every_construct_of_a_blind_program_is_handled() {
         assert_eq!(depth(&format!("{counters}\n{body}")), expected, "{body}");
     }
 }
+
+#[test]
+fn a_large_divisor_costs_only_the_period_that_it_needs() {
+    let size = |series: &str| {
+        let source = format!("alphabet \"ab\"; emit {series};");
+        assert_eq!(depth(&source), 3);
+        Bimachine::blind(&testing::program(&source), &budget()).unwrap().monoid.size()
+    };
+    let triples = "(4 * len ^ 2 * (len - 2) + len ^ 2 * (len - 3) + len * (len - 3) * (len - 4)) / 36";
+    assert!(size(triples) <= 11);
+    assert_eq!(size("1000 * len ^ 3 / 1000"), 1);
+}

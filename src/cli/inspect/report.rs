@@ -7,7 +7,7 @@ use itertools::Itertools;
 use serde_json::{Value, json};
 
 use crate::bimachine::Element;
-use crate::inspect::{Breach, Forest, Multicontext, Subject, Sums};
+use crate::inspect::{Breach, Multicontext, Subject};
 use crate::syntax::{quote_class, quote_word};
 
 pub trait Report {
