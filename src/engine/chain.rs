@@ -91,19 +91,29 @@ impl Chain {
         }
         // Barrett's reduction, with a quotient that is too small by at most 3.
         let bits = self.modulus.ilog2();
-        let inverse = _mm256_set1_epi64x(((1 << (bits + 32)) / self.modulus).min(u32::MAX.into()) as i64);
+        let inverse = ((1 << (bits + 32)) / self.modulus).min(u32::MAX.into());
+        // If the compiler sees that the inverse is short, it makes three multiplications of each one.
+        let inverse = _mm256_set1_epi64x(std::hint::black_box(inverse) as i64);
         let (modulus, bits) = (_mm256_set1_epi64x(self.modulus as i64), _mm256_set1_epi64x(bits.into()));
-        for letters in symbols.chunks(LETTERS_PER_REDUCTION) {
-            for &symbol in letters {
-                // What comes round to the first state is masked away, since no edge enters it.
-                let mut before = _mm256_permute4x64_epi64::<0b10_01_00_11>(row[V - 1]);
-                for (vector, [enters, loops]) in row.iter_mut().zip(&masks[usize::from(symbol)]) {
-                    let kept =
-                        if DROPS { _mm256_and_si256(*vector, load(loops.0.as_flattened())) } else { *vector };
-                    let entering = _mm256_and_si256(before, load(enters.0.as_flattened()));
-                    before = std::mem::replace(vector, _mm256_add_epi64(kept, entering));
-                }
+        let step = |row: &mut [__m256i; V], symbol: u8| {
+            // What comes round to the first state is masked away, since no edge enters it.
+            let mut before = _mm256_permute4x64_epi64::<0b10_01_00_11>(row[V - 1]);
+            for (vector, [enters, loops]) in row.iter_mut().zip(&masks[usize::from(symbol)]) {
+                let kept =
+                    if DROPS { _mm256_and_si256(*vector, load(loops.0.as_flattened())) } else { *vector };
+                let entering = _mm256_and_si256(before, load(enters.0.as_flattened()));
+                before = std::mem::replace(vector, _mm256_add_epi64(kept, entering));
             }
+        };
+        for letters in symbols.chunks(LETTERS_PER_REDUCTION) {
+            let (fours, rest) = letters.as_chunks::<4>();
+            for &[a, b, c, d] in fours {
+                step(&mut row, a);
+                step(&mut row, b);
+                step(&mut row, c);
+                step(&mut row, d);
+            }
+            rest.iter().for_each(|&symbol| step(&mut row, symbol));
             for vector in &mut row {
                 let quotient =
                     _mm256_srli_epi64::<32>(_mm256_mul_epu32(_mm256_srlv_epi64(*vector, bits), inverse));

@@ -139,7 +139,7 @@ impl Runner {
         let whole = symbols.len().saturating_sub(last).min(steps) / HALF * HALF;
         if whole > 0 {
             // SAFETY: the processor has AVX2, and each lane has `whole` symbols from its start.
-            unsafe { transpose(symbols.as_ptr(), &starts, &mut rows[..whole]) };
+            unsafe { transpose(&starts.map(|start| symbols.as_ptr().add(start)), &mut rows[..whole]) };
         }
         for (step, row) in rows.iter_mut().enumerate().skip(whole) {
             row.0 = starts.map(|start| symbols.get(start + step).copied().unwrap_or(0));
@@ -153,20 +153,21 @@ impl Runner {
 /// # Safety
 /// There must be as many symbols after each start as there are rows.
 #[target_feature(enable = "avx2")]
-unsafe fn transpose(symbols: *const u8, starts: &[usize; LANES], rows: &mut [Aligned]) {
+#[inline(never)]
+unsafe fn transpose(starts: &[*const u8; LANES], rows: &mut [Aligned]) {
     for (square, rows) in rows.as_chunks_mut::<HALF>().0.iter_mut().enumerate() {
         let mut vectors = [_mm256_setzero_si256(); HALF];
         for (lane, vector) in vectors.iter_mut().enumerate() {
             // SAFETY: this square is within the rows, so the caller has vouched for its symbols.
             *vector = unsafe {
-                let at = |lane: usize| symbols.add(square * HALF + starts[lane]).cast();
+                let at = |lane: usize| starts[lane].add(square * HALF).cast();
                 _mm256_loadu2_m128i(at(lane + HALF), at(lane))
             };
         }
         // The processor does not follow this many streams by itself. A square takes a quarter of a cache
         // line from each lane, so it asks for a later line in a quarter of the lanes.
         for start in &starts[square % 4 * LANES / 4..][..LANES / 4] {
-            _mm_prefetch::<_MM_HINT_T0>(symbols.wrapping_add(start + square * HALF + AHEAD).cast());
+            _mm_prefetch::<_MM_HINT_T0>(start.wrapping_add(square * HALF + AHEAD).cast());
         }
         let vectors = interleave(interleave(interleave(interleave(vectors))));
         rows.iter_mut().zip(vectors).for_each(|(row, vector)| store(&mut row.0, vector));
