@@ -129,14 +129,15 @@ impl Desk {
 
     /// Deals with one block, and tells whether to go on.
     fn step(&mut self, job: &Job) -> bool {
-        let turn = {
-            let (reader, given) = &mut *lock(&job.reader);
-            let size = job.setup.block_size.unwrap_or(self.worker.appetite());
-            if job.ledger.stopped() || !reader.next(&mut self.block, size) {
-                return false;
-            }
-            std::mem::replace(given, *given + 1)
-        };
+        let mut guard = lock(&job.reader);
+        let (reader, given) = &mut *guard;
+        let size = job.setup.block_size.unwrap_or(self.worker.appetite());
+        if job.ledger.stopped() || !reader.next(&mut self.block, size) {
+            return false;
+        }
+        let turn = std::mem::replace(given, *given + 1);
+        // A thread that waits on a quiet pipe cannot be told of an error, so none may start to wait yet.
+        let _kept = reader.caught_up().then_some(guard);
         let findings = self.examine(job);
         job.ledger.take(turn, |ledger| {
             ledger.outcome = self.report(job, findings, ledger);

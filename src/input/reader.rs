@@ -64,6 +64,7 @@ pub struct Reader<'a> {
     may_warn: bool,
     may_lack_mark: bool,
     ended: bool,
+    caught_up: bool,
 }
 
 impl<'a> Reader<'a> {
@@ -80,11 +81,17 @@ impl<'a> Reader<'a> {
             may_warn: options.format != Format::Raw,
             may_lack_mark: options.encoding.is_none(),
             ended: false,
+caught_up: false,
         })
     }
 
     pub fn ended(&self) -> bool {
         self.ended
+    }
+
+    /// Whether the last block took all that the source had ready, so that the next may be long in coming.
+    pub fn caught_up(&self) -> bool {
+        self.caught_up
     }
 
     /// Reads about `size` more bytes into `block`, unless the input has ended.
@@ -93,7 +100,8 @@ impl<'a> Reader<'a> {
             return false;
         }
         let (filled, at_end) = self.fill(block, size);
-        let text = &block.bytes[..filled];
+        self.caught_up = filled < size;
+let text = &block.bytes[..filled];
         let length = if at_end { filled } else { self.safe_length(text) };
         self.held = text[length..].to_vec();
         block.warning = if std::mem::take(&mut self.may_warn) { self.warning(text) } else { None };

@@ -1,59 +1,74 @@
 //! A lock that is taken in a set order.
 //!
 //! A block takes some tens of microseconds, which is about what it costs to wake a thread. So a thread
-//! first offers its core to others for a while, and only then goes to sleep.
+//! whose wait should be short first offers its core to others for a while, and only then goes to sleep.
 
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
-const YIELDS: usize = 200;
+/// How often a thread yields before it sleeps on a lock, and when its turn is next.
+const YIELDS_FOR_LOCK: usize = 200;
+const YIELDS_FOR_TURN: usize = 2000;
 const STOPPED: u64 = u64::MAX;
 
 /// A poisoned lock is taken all the same: the panic reaches the caller when the threads are joined.
 pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    linger(|| mutex.try_lock().ok()).unwrap_or_else(|| mutex.lock().unwrap_or_else(PoisonError::into_inner))
+    let taken = linger(YIELDS_FOR_LOCK, || mutex.try_lock().ok());
+    taken.unwrap_or_else(|| mutex.lock().unwrap_or_else(PoisonError::into_inner))
 }
 
-fn linger<T>(mut attempt: impl FnMut() -> Option<T>) -> Option<T> {
-    (0..YIELDS).find_map(|_| {
-        attempt().or_else(|| {
-            std::thread::yield_now();
-            None
-        })
-    })
+fn linger<T>(yields: usize, mut attempt: impl FnMut() -> Option<T>) -> Option<T> {
+    for _ in 0..yields {
+        if let Some(success) = attempt() {
+            return Some(success);
+        }
+        std::thread::yield_now();
+    }
+    None
 }
 
 pub struct Turns<T> {
-    /// Whose turn it is. It changes only under the lock.
-    turn: AtomicU64,
     value: Mutex<T>,
+    /// Whose turn it is. It only rises, and only under `bed`.
+    turn: AtomicU64,
+    bed: Mutex<()>,
     passed: Condvar,
 }
 
 impl<T> Turns<T> {
     pub fn new(value: T) -> Self {
-        Turns { turn: AtomicU64::new(0), value: Mutex::new(value), passed: Condvar::new() }
+        Turns { value: Mutex::new(value), turn: AtomicU64::new(0), bed: Mutex::new(()), passed: Condvar::new() }
     }
 
     /// Acts after all earlier turns, unless one of them returned false. Tells whether the turns go on.
     pub fn take(&self, turn: u64, act: impl FnOnce(&mut T) -> bool) -> bool {
-        let due = || self.turn.load(Ordering::Acquire) >= turn;
-        linger(|| due().then_some(()));
-        let mut value =
-            self.passed.wait_while(lock(&self.value), |_| !due()).unwrap_or_else(PoisonError::into_inner);
-        let go_on = !self.stopped() && act(&mut value);
-        self.pass(value, if go_on { turn + 1 } else { STOPPED });
+        self.sleep_until(turn.saturating_sub(1));
+        linger(YIELDS_FOR_TURN, || self.has_reached(turn).then_some(()));
+        self.sleep_until(turn);
+        let go_on = !self.stopped() && act(&mut lock(&self.value));
+        self.pass(if go_on { turn + 1 } else { STOPPED });
         go_on
     }
 
-    fn pass(&self, value: MutexGuard<'_, T>, turn: u64) {
-        self.turn.store(turn, Ordering::Release);
-        drop(value);
+    fn has_reached(&self, turn: u64) -> bool {
+        self.turn.load(Ordering::Acquire) >= turn
+    }
+
+    fn sleep_until(&self, turn: u64) {
+        if !self.has_reached(turn) {
+            drop(self.passed.wait_while(lock(&self.bed), |()| !self.has_reached(turn)));
+        }
+    }
+
+    fn pass(&self, turn: u64) {
+        let bed = lock(&self.bed);
+        self.turn.fetch_max(turn, Ordering::Release);
+        drop(bed);
         self.passed.notify_all();
     }
 
     pub fn stopped(&self) -> bool {
-        self.turn.load(Ordering::Acquire) == STOPPED
+        self.has_reached(STOPPED)
     }
 
     /// Stops the turns if this thread panics, so that no other waits for it for ever.
@@ -71,7 +86,7 @@ pub struct Guard<'a, T>(&'a Turns<T>);
 impl<T> Drop for Guard<'_, T> {
     fn drop(&mut self) {
         if std::thread::panicking() {
-            self.0.pass(lock(&self.0.value), STOPPED);
+            self.0.pass(STOPPED);
         }
     }
 }

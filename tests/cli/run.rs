@@ -104,3 +104,18 @@ fn a_line_is_answered_at_once_and_a_closed_pipe_ends_quietly() {
     let output = child.wait_with_output().unwrap();
     assert_eq!((output.status.code(), &output.stderr[..]), (Some(0), &b""[..]));
 }
+
+#[test]
+fn an_error_ends_the_run_while_the_pipe_is_still_open() {
+    let mut command = command();
+    command.args(["run", "-e", "len", "--alphabet", "a", "--lines", "--threads", "4"]);
+    let mut child =
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+    let (mut input, mut output) = (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()));
+    let mut answers = String::new();
+    for line in ["a\n", "aa\n", "b\n"] {
+        input.write_all(line.as_bytes()).unwrap();
+        output.read_line(&mut answers).unwrap();
+    }
+    assert_eq!((answers.as_str(), child.wait().unwrap().code()), ("1\n2\n", Some(2)));
+}

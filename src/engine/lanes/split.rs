@@ -140,14 +140,14 @@ impl Split {
         self.runner.run_until(symbols, warm_up);
         self.runner.observe();
         let sound: [bool; LANES] = std::array::from_fn(|lane| self.runner.read(lane, &mut self.bases[lane]));
-        for lane in 0..LANES {
-            let own = start(lane)..start(lane + 1);
+        for (lane, started_sound) in sound.into_iter().enumerate() {
+let own = start(lane)..start(lane + 1);
             if lane == 0 || lane == short_lanes {
                 self.runner.run_until(symbols, warm_up + own.len());
                 self.runner.observe();
             }
             self.ends.swap(0, 1);
-            let is_sound = self.runner.read(lane, &mut self.ends[1]) && sound[lane];
+            let is_sound = self.runner.read(lane, &mut self.ends[1]) && started_sound;
             self.join(lane, own, is_sound, log);
         }
     }
