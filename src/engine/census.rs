@@ -45,11 +45,10 @@ impl Census {
             row.sort_unstable();
             row
         };
-        let commute = letters
-            .iter()
-            .tuple_combinations()
-            .all(|((_, a), (_, b))| let mut rows = a.iter().zip(b).filter(|(in_a, in_b)| !in_a.is_empty() || !in_b.is_empty());
-            rows.all(|(in_a, in_b)| product(in_a, b) == product(in_b, a)));
+        let commute = letters.iter().tuple_combinations().all(|((_, a), (_, b))| {
+            let mut rows = a.iter().zip(b).filter(|(in_a, in_b)| !in_a.is_empty() || !in_b.is_empty());
+            rows.all(|(in_a, in_b)| product(in_a, b) == product(in_b, a))
+        });
         commute.then_some(Census { letters })
     }
 

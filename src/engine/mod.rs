@@ -9,7 +9,10 @@
 //! - `chain` keeps one row in vectors, when the states form a line;
 //! - `sparse` updates numbers of a fixed size in place;
 //! - `plain` always works, and hands long numbers to a `tree` of matrices.
-#![cfg_attr(not(target_arch = "x86_64"), allow(dead_code, reason = "some of this serves only the vector kernels"))]
+#![cfg_attr(
+    not(target_arch = "x86_64"),
+    allow(dead_code, reason = "some of this serves only the vector kernels")
+)]
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;

@@ -81,7 +81,7 @@ impl<'a> Reader<'a> {
             may_warn: options.format != Format::Raw,
             may_lack_mark: options.encoding.is_none(),
             ended: false,
-caught_up: false,
+            caught_up: false,
         })
     }
 
@@ -101,7 +101,7 @@ caught_up: false,
         }
         let (filled, at_end) = self.fill(block, size);
         self.caught_up = filled < size;
-let text = &block.bytes[..filled];
+        let text = &block.bytes[..filled];
         let length = if at_end { filled } else { self.safe_length(text) };
         self.held = text[length..].to_vec();
         block.warning = if std::mem::take(&mut self.may_warn) { self.warning(text) } else { None };

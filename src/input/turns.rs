@@ -37,7 +37,12 @@ pub struct Turns<T> {
 
 impl<T> Turns<T> {
     pub fn new(value: T) -> Self {
-        Turns { value: Mutex::new(value), turn: AtomicU64::new(0), bed: Mutex::new(()), passed: Condvar::new() }
+        Turns {
+            value: Mutex::new(value),
+            turn: AtomicU64::new(0),
+            bed: Mutex::new(()),
+            passed: Condvar::new(),
+        }
     }
 
     /// Acts after all earlier turns, unless one of them returned false. Tells whether the turns go on.

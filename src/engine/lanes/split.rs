@@ -141,7 +141,7 @@ impl Split {
         self.runner.observe();
         let sound: [bool; LANES] = std::array::from_fn(|lane| self.runner.read(lane, &mut self.bases[lane]));
         for (lane, started_sound) in sound.into_iter().enumerate() {
-let own = start(lane)..start(lane + 1);
+            let own = start(lane)..start(lane + 1);
             if lane == 0 || lane == short_lanes {
                 self.runner.run_until(symbols, warm_up + own.len());
                 self.runner.observe();
