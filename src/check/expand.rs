@@ -10,13 +10,14 @@ use super::modules::{DefinitionId, Modules};
 use super::resolve::Names;
 use super::value::{Facts, IndexUse, Term, Value, ValueKind, amount_at, condition_at};
 use super::{Checking, Report, Reported, regex};
-use crate::budget::{Budget, Limits};
+use crate::budget::{Budget, Limit, Limits, Stop};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::hash::Map;
 use crate::letters::LetterSet;
 use crate::program::*;
 use crate::syntax::ast::{self, Expr, ExprKind, Name, Operator, Selection};
-use crate::{naive, syntax};
+use crate::naive::EmptyWord;
+use crate::syntax;
 
 /// The most nodes in a program, with its definitions and letter loops written out.
 const MAX_NODES: usize = 4_000_000;
@@ -30,6 +31,7 @@ pub(super) fn expand(
     default_alphabet: Option<&LetterSet>,
     report: &mut Report,
 ) -> (Program, Option<LetterSet>) {
+    let budget = Budget::new(Limits::default());
     let mut expander = Expander {
         modules,
         names,
@@ -42,7 +44,7 @@ pub(super) fn expand(
         expanded: Map::default(),
         nodes: 0,
         depth: 0,
-        budget: Budget::new(Limits::default()),
+        empty_word: EmptyWord::new(&budget),
     };
     let statements = &modules.module(0).statements;
     let declared = expander.declared_alphabet(statements);
@@ -73,7 +75,7 @@ pub struct Expander<'a> {
     expanded: Map<DefinitionId, Checking<Value>>,
     nodes: usize,
     depth: usize,
-    budget: Budget,
+    empty_word: EmptyWord<'a>,
 }
 
 impl Expander<'_> {
@@ -138,9 +140,13 @@ impl Expander<'_> {
     }
 
     pub(super) fn on_empty_word(&mut self, series: &Amount) -> Checking<UBig> {
-        naive::on_empty_word(series, &self.budget).map_err(|_| {
-            let error = Diagnostic::new(Code::Limit, "a value passes the limit on the size of numbers");
-            self.error(error.at(series.span, "too large to work out").because("no flag raises this limit"))
+        self.empty_word.value(series).map_err(|stop| {
+            let (most, what) = match stop {
+                Stop::Exhausted { limit: Limit::Fixed(most, what), .. } => (most, what),
+                Stop::Exhausted { limit: Limit::Memory(most), .. } => (most >> 20, "MB for checking"),
+                _ => (Limits::default().time.as_secs() as usize, "s for checking"),
+            };
+            self.error(Diagnostic::limit(most, what, series.span))
         })
     }
 
@@ -193,12 +199,14 @@ impl Expander<'_> {
     fn word(&mut self, word: &str, span: Span) -> Checking<ValueKind> {
         self.spend(word.len() / 32, span)?;
         if let Ok(Some(alphabet)) = &self.alphabet
+            && self.report.warnings.len() < syntax::MAX_ERRORS
             && let Some(letter) = word.chars().find(|&letter| span.file == 0 && !alphabet.contains(letter))
         {
             let warning = Diagnostic::new(Code::ForeignLetter, format!("{letter:?} is not in the alphabet"))
-                .at(span, "no input holds this letter")
-                .because(format!("the alphabet is {}", syntax::quote_letters(alphabet)));
-            self.report.add(warning);
+                .at(span, "no input holds this letter");
+            let is_short = alphabet.ranges().len() <= 32;
+            let cause = is_short.then(|| format!("the alphabet is {}", syntax::quote_letters(alphabet)));
+            self.report.add(Diagnostic { cause, ..warning });
         }
         Ok(ValueKind::amount(AmountKind::Word(word.into()), span))
     }

@@ -30,10 +30,14 @@ pub fn parse(text: &str, span: Span) -> Result<Regex, Box<Diagnostic>> {
     Err(error.into())
 }
 
-/// Roughly how many nodes the parsed regex is worth. A Unicode class holds hundreds of ranges.
+/// Roughly how many nodes the regex is worth, told before it is parsed. A Unicode class holds
+/// hundreds of ranges, and ignoring case in a wide class visits each of its letters.
 pub fn cost(text: &str) -> usize {
-    let classes = text.split('\\').skip(1).filter(|rest| rest.starts_with(['w', 'W', 'p', 'P', 'd', 'D']));
-    text.len() + 50 * classes.count()
+    let escapes = |kinds: &[char]| text.split('\\').skip(1).filter(|rest| rest.starts_with(kinds)).count();
+    let sets_flag = |rest: &str| rest.chars().take_while(char::is_ascii_alphabetic).any(|flag| flag == 'i');
+    let folds_wide = text.split("(?").skip(1).any(sets_flag) && (!text.is_ascii() || text.contains('\\'));
+    let folded = if folds_wide { text.matches('[').count() + escapes(&['p', 'P']) } else { 0 };
+    text.len() + 50 * escapes(&['w', 'W', 'p', 'P', 'd', 'D']) + 4000 * folded
 }
 
 /// The letters that the regex matches, if it matches nothing but single letters.

@@ -9,6 +9,8 @@ use crate::syntax::ast::*;
 /// Names with a fixed meaning, and how many arguments each takes.
 const BUILT_IN: [(&str, usize); 3] = [("w", 0), ("len", 0), ("star", 1)];
 
+const MAX_PARAMETERS: usize = 255;
+
 #[derive(Default)]
 pub struct Names {
     /// The definition that each use of one means, by the span of the name.
@@ -111,8 +113,11 @@ impl<'a> Resolver<'a> {
     fn definition(&mut self, id: DefinitionId) {
         let Definition { name, parameters, body } = self.modules.definition(id);
         self.refuse_built_in(name);
+        if let Some(parameter) = parameters.get(MAX_PARAMETERS) {
+            self.report.add(Diagnostic::limit(MAX_PARAMETERS, "parameters", parameter.span));
+        }
         let mut earlier = Map::default();
-        for parameter in parameters {
+        for parameter in parameters.iter().take(MAX_PARAMETERS) {
             if let Some(earlier) = earlier.insert(&parameter.text, parameter) {
                 self.report.add(defined_twice(parameter, earlier));
             }

@@ -19,15 +19,15 @@ use crate::hash::Set;
 use crate::syntax::{self, ast::StatementKind};
 
 const HELP: &str = "\
-def f = count(\"a\");    define a name, or define it anew; `use` and `alphabet` work too
-f * f on \"banana\"      evaluate the whole series on a word
-f * f                  make a series, or statements, the current program
-:run \"banana\" …        evaluate the current program on words
-:analyze [PROGRAM]     tell its class, with a witness if it is not blind
-:optimize [PROGRAM]    rewrite it
-:equiv [PROGRAM,] OTHER   compare two programs
-:load FILE             take a file's definitions, and its statements as the current program
-:list                  show the session
+def f = count(\"a\");        define a name, or define it anew; `use` and `alphabet` work too
+f * f                      make a series, or statements, the current program
+f * f on \"banana\"          the same, and evaluate all of it on a word
+:run \"banana\" \"nab\"        evaluate the current program on words
+:analyze [PROGRAM]         tell its class, with a witness if it is not blind
+:optimize [PROGRAM]        rewrite it
+:equiv [PROGRAM,] OTHER    compare two programs
+:load FILE                 take a file's definitions, and its statements as the current program
+:list                      show the session
 :help, :quit
 ";
 

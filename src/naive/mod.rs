@@ -38,8 +38,22 @@ pub fn evaluate_within(program: &Program, word: &[char], budget: &Budget) -> Bou
     Ok(total)
 }
 
-pub fn on_empty_word(series: &Amount, budget: &Budget) -> Bounded<UBig> {
-    Evaluator::new(&[], budget).series(series, 0, 0)
+/// Evaluates many series on the empty word, and the parts that they share only once.
+pub struct EmptyWord<'a> {
+    evaluator: Evaluator<'a>,
+    /// Values are remembered by address, so no series may be freed.
+    seen: Vec<Amount>,
+}
+
+impl<'a> EmptyWord<'a> {
+    pub fn new(budget: &'a Budget) -> Self {
+        EmptyWord { evaluator: Evaluator::new(&[], budget), seen: Vec::new() }
+    }
+
+    pub fn value(&mut self, series: &Amount) -> Bounded<UBig> {
+        self.seen.push(series.clone());
+        self.evaluator.series(series, 0, 0)
+    }
 }
 
 /// A node of the program, by its address.

@@ -5,6 +5,9 @@ use logos::Logos;
 use super::{MAX_ERRORS, MAX_NESTING};
 use crate::diagnostic::{Code, Diagnostic, Span};
 
+const MAX_TOKENS: usize = 4_000_000;
+const MAX_DIGITS: usize = 1_000_000;
+
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
 #[logos(skip r"[ \t\n\r\x0B\x0C\u{85}\u{A0}\u{2000}-\u{200B}\u{2028}\u{2029}\u{202F}\u{3000}\u{FEFF}]+")]
 #[rustfmt::skip]
@@ -149,6 +152,10 @@ pub fn lex(text: &str, file: u32) -> Lexed {
             token = Ok(Token::Name);
         }
         let span = Span { file, start: lexer.span().start as u32, end: lexer.span().end as u32 };
+        if lexed.tokens.len() == MAX_TOKENS {
+            lexed.errors.push(Diagnostic::limit(MAX_TOKENS, "tokens in one file", span));
+            break;
+        }
         lexed.push(token, lexer.slice(), span);
     }
     mark_contextual_tokens(&mut lexed.tokens, text);
@@ -160,6 +167,9 @@ impl Lexed {
     fn push(&mut self, token: Result<Token, ()>, text: &str, span: Span) {
         let token = match token {
             Ok(Token::Comment) => return self.comments.push(span),
+            Ok(Token::Number) if text.len() > MAX_DIGITS => {
+                return self.errors.push(Diagnostic::limit(MAX_DIGITS, "digits in a number", span));
+            }
             Ok(Token::Name) => Token::reserved(text).unwrap_or(Token::Name),
             Ok(Token::TypographicLetter) => self.straighten(Token::Letter, '\'', span),
             Ok(Token::TypographicWord) => self.straighten(Token::Word, '"', span),

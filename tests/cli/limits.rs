@@ -50,7 +50,7 @@ fn long_sums() {
 #[test]
 fn definitions_that_double() {
     assert_eq!(value_on_aa(&(chain(" = \"aa\"", " = @ * @", 60) + "emit d60;")), "1\n");
-    refused("check", &(chain(" = 2", " = @ * @", 60) + "emit len / d60;"), "size of numbers");
+    refused("check", &(chain(" = 2", " = @ * @", 60) + "emit len / d60;"), "bits in a number");
     refused("check", &(chain("(x) = x", "(x) = @(x) * @(x)", 60) + "emit d60(len);"), "4000000 nodes");
     refused(
         "check",
@@ -76,4 +76,8 @@ fn large_automata() {
 #[test]
 fn large_files() {
     refused("check", &" ".repeat(17 << 20), "16 MB");
+    refused("check", &";".repeat(4_000_001), "4000000 tokens");
+    refused("check", &format!("emit {};", "9".repeat(1_000_001)), "1000000 digits");
+    refused("check", &format!("def f({}) = 1;", (0..256).map(|at| format!("p{at},")).collect::<String>()), "255 parameters");
+    refused("check", &format!("emit re\"(?i){}\";", r"[\x00-\x{10FFFF}]".repeat(2000)), "4000000 nodes");
 }
