@@ -54,7 +54,8 @@ mod input;
 mod api;
 
 pub use api::{
-    Analysis, Class, Equivalence, Error, ErrorKind, Number, Program, Stream, Witness, compile, compile_with,
+    Analysis, Class, Equivalence, Error, ErrorKind, Number, Optimized, Program, Stream, Witness, compile,
+    compile_with,
 };
 pub use budget::Limits;
 

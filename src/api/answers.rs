@@ -122,6 +122,16 @@ impl Analysis {
     }
 }
 
+/// See [`Program::optimize`](super::Program::optimize).
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Optimized {
+    /// The new program, which has no `use`.
+    pub source: String,
+    /// Its depth is this degree.
+    pub analysis: Analysis,
+}
+
 /// See [`Program::equivalent`](super::Program::equivalent).
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Equivalence {

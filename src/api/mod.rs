@@ -3,7 +3,7 @@
 mod answers;
 mod error;
 
-pub use answers::{Analysis, Class, Equivalence, Number, Witness};
+pub use answers::{Analysis, Class, Equivalence, Number, Optimized, Witness};
 pub use error::{Error, ErrorKind};
 
 use crate::automata::Function;
@@ -12,6 +12,7 @@ use crate::check::{self, Checked, NoFiles};
 use crate::diagnostic::{Diagnostic, SourceFile, Style};
 use crate::letters::LetterSet;
 use crate::lint::{self, Effort};
+use crate::rewrite::{Form, rewrite};
 use crate::{decide, engine, linear, lower, stack};
 
 /// Compiles a program with the default [`Limits`]. It may `use` the standard library, but no file.
@@ -158,6 +159,23 @@ impl Program {
     pub fn analyze(&self) -> Result<Analysis, Error> {
         with_budget(self.limits, |budget| {
             Ok(Analysis::new(&decide::analyze(&self.function, budget)?, &self.function.alphabet))
+        })
+    }
+
+    /// An equal loop program of least depth, which is blind if the function is. It has been proved
+    /// equal. An exponential program comes back as it is.
+    ///
+    /// ```
+    /// let optimized = nestc::compile("for i { for j in i.. { emit 2; } }")?.optimize()?;
+    /// assert!(optimized.analysis.is_blind());
+    /// assert_eq!(nestc::compile(&optimized.source)?.run("abc")?, 12.into());
+    /// # Ok::<(), nestc::Error>(())
+    /// ```
+    pub fn optimize(&self) -> Result<Optimized, Error> {
+        with_budget(self.limits, |budget| {
+            let analysis = decide::analyze(&self.function, budget)?;
+            let source = rewrite(&self.source, &self.function, &analysis, Form::Loops, budget)?.text;
+            Ok(Optimized { source, analysis: Analysis::new(&analysis, &self.function.alphabet) })
         })
     }
 

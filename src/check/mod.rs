@@ -7,6 +7,7 @@
 
 mod amount;
 mod automaton;
+mod call;
 mod comparison;
 mod expand;
 mod library;
@@ -22,7 +23,7 @@ mod transducer;
 mod value;
 
 pub use modules::{Loader, NoFiles};
-pub use standalone::{Links, Outline, OutlinedDefinition};
+pub use standalone::{Links, Outline};
 
 use crate::diagnostic::{Code, Diagnostic, SourceFile, Sources, Span};
 use crate::hash::Set;

@@ -84,7 +84,7 @@ impl Loaded {
         match &self.basis {
             Basis::Source(links) => links.standalone(&self.sources, self.program.alphabet.as_ref()),
             Basis::Machine(function) => {
-                syntax::automaton_program(&self.program.letters(), &bimachine::literal_of(function))
+                std::fmt::from_fn(|f| super::lower::people::automaton(f, function)).to_string()
             }
         }
     }
@@ -199,6 +199,9 @@ impl Context {
         diagnostics.extend(lint::lint(&program, effort));
         diagnostics.sort_by_key(|warning| warning.span().start);
         diagnostics.iter().for_each(|warning| self.show(warning, &sources));
+        if program.body.is_empty() && effort == Effort::Quick {
+            self.warn(format!("{} has no statements, so its value is always 0", sources.file(0).name));
+        }
         Ok(Loaded { program, sources, bimachine: None, basis: Basis::Source(links.into()) })
     }
 }

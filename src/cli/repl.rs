@@ -11,11 +11,12 @@ use clap::Parser;
 use rustyline::DefaultEditor;
 use rustyline::error::ReadlineError;
 
-use super::source::{self, Disk};
+use super::source::Disk;
 use super::{Cli, Context, Failure, Origin, print, report};
 use crate::check::{self, Checked};
 use crate::diagnostic::SourceFile;
 use crate::hash::Set;
+use crate::lint::Effort;
 use crate::syntax::{self, ast::StatementKind};
 
 const HELP: &str = "\
@@ -127,7 +128,7 @@ impl Session<'_> {
     }
 
     fn load(&mut self, path: &Path) -> Result<(), Failure> {
-        let loaded = self.context.load(&Origin::File(path.into()), None)?;
+        let loaded = self.context.load_with(&Origin::File(path.into()), None, Effort::Thorough)?;
         self.take(SourceFile::new(loaded.name(), &loaded.standalone()))
     }
 

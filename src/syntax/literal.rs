@@ -2,10 +2,7 @@
 
 use std::ops::Range;
 
-use dashu_int::UBig;
-
 use crate::letters::LetterSet;
-use crate::program::{AutomatonLiteral, Transition};
 
 /// What stands between a literal's quotes, and how many bytes come before it.
 pub fn inside(literal: &str) -> (usize, &str) {
@@ -76,28 +73,4 @@ pub fn quote_class(letters: &LetterSet) -> String {
         false => format!("{}-{}", show(low), show(high)),
     });
     format!("re\"[{}]\"", ranges.collect::<String>())
-}
-
-/// The source of a program that emits the automaton, whose states are valid names.
-pub fn automaton_program(alphabet: &LetterSet, automaton: &AutomatonLiteral) -> String {
-    let line = |entry: String, weight: &UBig| match weight.is_one() {
-        true => format!("    {entry};\n"),
-        false => format!("    {entry} weight {weight};\n"),
-    };
-    let mut text = format!("alphabet {};\n\nemit automaton {{\n", quote_letters(alphabet));
-    for (role, entries) in [("initial", &automaton.initial), ("final", &automaton.finals)] {
-        text.extend(
-            entries
-                .iter()
-                .map(|(state, weight)| line(format!("{role} {}", automaton.states[*state]), weight)),
-        );
-    }
-    for Transition { source, target, letters, weight } in &automaton.transitions {
-        let label = letters.only().map_or_else(|| quote_class(letters), |letter| format!("{letter:?}"));
-        text += &line(
-            format!("{} -> {} on {label}", automaton.states[*source], automaton.states[*target]),
-            weight,
-        );
-    }
-    text + "};\n"
 }

@@ -17,7 +17,7 @@ lalrpop_util::lalrpop_mod!(
 pub use format::format;
 pub use fragment::*;
 pub use lexer::lex;
-pub use literal::{automaton_program, quote_class, quote_letters, quote_word};
+pub use literal::{quote_class, quote_letters, quote_word};
 
 use crate::diagnostic::{Code, Diagnostic, Span};
 use builder::Builder;

@@ -31,6 +31,12 @@ fn warnings_leave_the_exit_code_alone() {
 }
 
 #[test]
+fn running_a_file_without_statements_gets_a_warning() {
+    assert!(nestc(&["run", "std/dna.nest", "--word", "GC"]).stderr.contains("no statements"));
+    assert_eq!(nestc(&["check", "std/dna.nest"]).stderr, "");
+}
+
+#[test]
 fn json_messages_are_one_to_a_line() {
     let errors =
         nestc_with_input(&["check", "-", "--message-format", "json"], "// é\nemit 'é' + lem;\nemit 1 / 0;");
@@ -117,7 +123,7 @@ fn codes_are_listed_and_explained() {
 #[test]
 fn every_command_has_examples_and_completions() {
     let script = nestc(&["completions", "bash"]).success();
-    for name in "analyze equiv run lower inspect check fmt explain repl completions".split(' ') {
+    for name in "optimize analyze equiv run lower inspect check fmt explain repl completions".split(' ') {
         assert!(nestc(&[name, "--help"]).success().contains(&format!("  nestc {name}")), "{name}");
         assert!(script.contains(name), "{name}");
     }

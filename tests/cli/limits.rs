@@ -78,6 +78,10 @@ fn large_files() {
     refused("check", &" ".repeat(17 << 20), "16 MB");
     refused("check", &";".repeat(4_000_001), "4000000 tokens");
     refused("check", &format!("emit {};", "9".repeat(1_000_001)), "1000000 digits");
-    refused("check", &format!("def f({}) = 1;", (0..256).map(|at| format!("p{at},")).collect::<String>()), "255 parameters");
+    refused(
+        "check",
+        &format!("def f({}) = 1;", (0..256).map(|at| format!("p{at},")).collect::<String>()),
+        "255 parameters",
+    );
     refused("check", &format!("emit re\"(?i){}\";", r"[\x00-\x{10FFFF}]".repeat(2000)), "4000000 nodes");
 }

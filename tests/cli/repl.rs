@@ -46,3 +46,9 @@ fn commands_answer_as_on_the_command_line() {
     let equal = crate::nestc(&["equiv", "-e", "len", "-e", "len", "--alphabet", "ab"]).stdout;
     assert_eq!(nestc_with_input(&["repl", file], ":equiv count('a' . 1 . 'b')\n").success(), equal);
 }
+
+#[test]
+fn a_rewrite_holds_only_the_definitions_that_it_needs() {
+    let outcome = nestc_with_input(&["repl"], "def idle = 1\ndef twice = 2 * len\n:optimize twice\n");
+    assert_eq!(outcome.success(), "def twice = 2 * len;\nemit twice;\n");
+}

@@ -1,7 +1,7 @@
 //! `nestc lower`.
 
 mod exchange;
-mod people;
+pub(super) mod people;
 
 use std::fmt::from_fn;
 use std::process::ExitCode;
