@@ -3,8 +3,12 @@
 use insta::assert_snapshot;
 
 use super::check_files;
+use crate::budget::{Budget, Limits};
 use crate::diagnostic::{Code, Diagnostic, Style};
 use crate::lint::{Effort, lint};
+use crate::lower::lower;
+use crate::naive::evaluate_within;
+use crate::program::Program;
 use crate::testing::{self, mutate};
 
 fn diagnostics(files: &[(&str, &str)]) -> (Vec<Diagnostic>, String) {
@@ -83,6 +87,20 @@ fn errors_between_files() {
     assert_snapshot!(diagnostics(&files).1);
 }
 
+/// Damage gives forms that no generator of valid programs writes.
+fn assert_lowers_as_written(program: &Program, source: &str) {
+    let budget = || Budget::new(Limits { states: 300, ..Limits::default() });
+    let Ok(function) = lower(program, &budget()) else { return };
+    let mut random = fastrand::Rng::with_seed(0);
+    for length in [0, 1, 3, 5] {
+        let symbols: Vec<_> = (0..length).map(|_| random.u32(function.alphabet.symbols())).collect();
+        let word: Vec<char> = function.alphabet.spell(&symbols).chars().collect();
+        if let Ok(value) = evaluate_within(program, &word, &budget()) {
+            assert_eq!(function.automaton.value(symbols), value, "{source}\non {word:?}");
+        }
+    }
+}
+
 #[test]
 fn mutated_programs_get_messages_or_a_value() {
     let mut refused = 0;
@@ -99,7 +117,7 @@ fn mutated_programs_get_messages_or_a_value() {
             "{source}"
         );
         match &checked.program {
-            Some(program) => drop(crate::naive::evaluate_within(program, &['a', 'b'], &testing::budget())),
+            Some(program) => assert_lowers_as_written(program, &source),
             None => refused += 1,
         }
     }

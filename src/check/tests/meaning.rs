@@ -6,6 +6,9 @@ use crate::{naive, testing};
 fn check(source: &str, word: &str, expected: u64) {
     let value = naive::evaluate(&testing::program(source), &word.chars().collect::<Vec<_>>());
     assert_eq!(value, expected.into(), "{source} on {word:?}");
+    let function = testing::function(source);
+    let symbols = word.chars().map(|letter| function.alphabet.classify(letter).unwrap());
+    assert_eq!(function.automaton.value(symbols), value, "{source} lowered, on {word:?}");
 }
 
 /// How many positions `i` pass the test.
@@ -53,7 +56,7 @@ fn amounts_compare_with_numbers() {
     check_test("count(\"a\") on w[..i] % 2 == 1", "abab", 2);
     check_test("2 <= count(\"a\") on w[i..]", "aaba", 2);
     check_test("count(\"a\") > -1", "b", 1);
-    check_test("2 ^ 40 * len % (10 ^ 9 + 7) == 511620083", "a", 1);
+    check_test("2 ^ 40 * len % (10 ^ 2 + 1) == 36", "a", 1);
 }
 
 #[test]
