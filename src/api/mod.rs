@@ -10,7 +10,6 @@ use crate::automata::Function;
 use crate::budget::{Budget, Limits};
 use crate::check::{self, Checked, NoFiles};
 use crate::diagnostic::{Diagnostic, SourceFile, Style};
-use crate::letters::LetterSet;
 use crate::lint::{self, Effort};
 use crate::rewrite::{Form, rewrite};
 use crate::{decide, engine, linear, lower, stack};
@@ -52,13 +51,7 @@ pub fn compile_with(source: &str, limits: Limits) -> Result<Program, Error> {
         let function = lower::lower(&program, budget)?;
         diagnostics.extend(lint::lint(&program, Effort::Quick));
         let warnings = diagnostics.iter().map(render).collect();
-        Ok(Program {
-            source: links.standalone(&sources, None),
-            alphabet: program.alphabet,
-            function,
-            warnings,
-            limits,
-        })
+        Ok(Program { source: links.standalone(&sources, None), core: program, function, warnings, limits })
     })
 }
 
@@ -75,7 +68,7 @@ fn with_budget<T: Send>(
 pub struct Program {
     /// It needs no other file.
     source: String,
-    alphabet: Option<LetterSet>,
+    core: crate::program::Program,
     function: Function,
     warnings: Vec<String>,
     limits: Limits,
@@ -158,7 +151,10 @@ impl Program {
     /// ```
     pub fn analyze(&self) -> Result<Analysis, Error> {
         with_budget(self.limits, |budget| {
-            Ok(Analysis::new(&decide::analyze(&self.function, budget)?, &self.function.alphabet))
+            Ok(Analysis::new(
+                &decide::analyze_program(&self.core, &self.function, budget)?,
+                &self.function.alphabet,
+            ))
         })
     }
 
@@ -173,7 +169,7 @@ impl Program {
     /// ```
     pub fn optimize(&self) -> Result<Optimized, Error> {
         with_budget(self.limits, |budget| {
-            let analysis = decide::analyze(&self.function, budget)?;
+            let analysis = decide::analyze_program(&self.core, &self.function, budget)?;
             let source = rewrite(&self.source, &self.function, &analysis, Form::Loops, budget)?.text;
             Ok(Optimized { source, analysis: Analysis::new(&analysis, &self.function.alphabet) })
         })
@@ -193,7 +189,13 @@ impl Program {
     /// # Ok::<(), nestc::Error>(())
     /// ```
     pub fn equivalent(&self, other: &Program) -> Result<Equivalence, Error> {
-        if self.alphabet.as_ref().zip(other.alphabet.as_ref()).is_some_and(|(ours, theirs)| ours != theirs) {
+        if self
+            .core
+            .alphabet
+            .as_ref()
+            .zip(other.core.alphabet.as_ref())
+            .is_some_and(|(ours, theirs)| ours != theirs)
+        {
             return Err(Error::new(ErrorKind::Program, "the programs have different alphabets"));
         }
         with_budget(self.limits, |budget| {

@@ -23,7 +23,7 @@ pub fn series_as_program(text: &str) -> String {
     let is_item = |piece: &&[(Token, Span)]| matches!(piece[0].0, Token::Alphabet | Token::Use | Token::Def);
     let body = tokens.split_inclusive(|&(token, _)| token == Token::Semicolon).find(|piece| !is_item(piece));
     let series = body.map(|body| body[0]).filter(|(first, _)| !first.starts_statement());
-    let mut program = format!("{text}\n");
+    let mut program = format!("{}\n", text.trim_end_matches('\n'));
     if let Some(&(last, span)) = tokens.last()
         && last != Token::Semicolon
         && !is_open

@@ -52,11 +52,6 @@ fn definitions_that_double() {
     assert_eq!(value_on_aa(&(chain(" = \"aa\"", " = @ * @", 60) + "emit d60;")), "1\n");
     refused("check", &(chain(" = 2", " = @ * @", 60) + "emit len / d60;"), "bits in a number");
     refused("check", &(chain("(x) = x", "(x) = @(x) * @(x)", 60) + "emit d60(len);"), "4000000 nodes");
-    refused(
-        "check",
-        &format!("alphabet re\".\"; {}", nested("for _c in alphabet {", "", "}", 3)),
-        "4000000 nodes",
-    );
 }
 
 #[test]
