@@ -125,3 +125,18 @@ fn numbers_that_swell_on_the_way_do_not_change_the_answer() {
         compare(&ordered, &series(&format!(r#"{counted} + re"(ab){{20}}""#)), &budget()).unwrap();
     assert_eq!(difference.unwrap().word, "ab".repeat(20));
 }
+
+#[test]
+fn a_dot_product_is_exact_on_both_sides_of_overflow() {
+    let mut rng = fastrand::Rng::with_seed(3);
+    let mut number = || {
+        let numerator = rng.i128(..) >> rng.u32(60..128);
+        RBig::from(numerator) / RBig::from(1 + u128::from(rng.u64(..) >> rng.u32(..64)))
+    };
+    for _ in 0..2000 {
+        let [x, y]: [[RBig; 3]; 2] = [(); 2].map(|()| [(); 3].map(|()| number()));
+        let expected = x.iter().zip(&y).fold(RBig::ZERO, |sum, (x, y)| sum + x * y);
+        let [x, y]: [Vector; 2] = [x, y].map(|entries| entries.into_iter().enumerate().collect());
+        assert_eq!(x.dot(&y), expected);
+    }
+}

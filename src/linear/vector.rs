@@ -2,8 +2,7 @@
 
 use std::ops::{Add, Sub};
 
-use dashu_base::BitTest;
-use dashu_int::IBig;
+use dashu_base::{BitTest, Gcd};
 use dashu_ratio::RBig;
 
 use super::Matrix;
@@ -90,28 +89,53 @@ impl Vector {
     }
 }
 
-/// Nearly all numbers here are small integers, which need no common denominator and no gcd.
+/// Nearly all numbers here are small and share a denominator, so their sum needs one gcd at most.
 fn sum_of_products<'a>(terms: impl Iterator<Item = (&'a RBig, &'a RBig)>) -> RBig {
-    let mut small = 0_i128;
-    let mut rest: Option<RBig> = None;
+    let mut small = Small { numerator: 0, denominator: 1 };
+    let mut rest = RBig::ZERO;
     for (x, y) in terms {
-        match (small_integer(x), small_integer(y)) {
-            (Some(x), Some(y)) => small += i128::from(x) * i128::from(y),
-            _ => {
-                let product =
-                    if x.is_int() && y.is_int() { RBig::from(x.numerator() * y.numerator()) } else { x * y };
-                rest = Some(rest.map_or(product.clone(), |sum| sum + product));
-            }
+        match small.plus_product(x, y) {
+            Some(sum) => small = sum,
+            None => rest += x * y,
         }
     }
-    match rest {
-        None => RBig::from(IBig::from(small)),
-        Some(rest) => rest + IBig::from(small),
-    }
+    let small = match small.denominator {
+        1 => RBig::from(small.numerator),
+        denominator => RBig::from_parts(small.numerator.into(), denominator.unsigned_abs().into()),
+    };
+    if rest.is_zero() { small } else { rest + small }
 }
 
-fn small_integer(value: &RBig) -> Option<i32> {
-    value.is_int().then(|| i32::try_from(value.numerator()).ok()).flatten()
+/// A fraction that need not be in lowest terms.
+#[derive(Clone, Copy)]
+struct Small {
+    numerator: i64,
+    denominator: i64,
+}
+
+impl Small {
+    fn of(value: &RBig) -> Option<Self> {
+        Some(Small {
+            numerator: value.numerator().try_into().ok()?,
+            denominator: value.denominator().try_into().ok()?,
+        })
+    }
+
+    /// `None` if anything overflows.
+    fn plus_product(self, x: &RBig, y: &RBig) -> Option<Self> {
+        let (x, y) = (Small::of(x)?, Small::of(y)?);
+        let (numerator, denominator) =
+            (x.numerator.checked_mul(y.numerator)?, x.denominator.checked_mul(y.denominator)?);
+        if denominator == self.denominator {
+            return Some(Small { numerator: self.numerator.checked_add(numerator)?, denominator });
+        }
+        let shared = self.denominator.unsigned_abs().gcd(denominator.unsigned_abs()) as i64;
+        let (ours, theirs) = (denominator / shared, self.denominator / shared);
+        Some(Small {
+            numerator: self.numerator.checked_mul(ours)?.checked_add(numerator.checked_mul(theirs)?)?,
+            denominator: self.denominator.checked_mul(ours)?,
+        })
+    }
 }
 
 /// From entries in any order. Those with one index add up.

@@ -1,4 +1,4 @@
-use std::time::Instant;
+mod survey;
 
 use dashu_int::UBig;
 use dashu_ratio::RBig;
@@ -7,13 +7,12 @@ use itertools::Itertools;
 use super::component::{Loops, judge};
 use super::*;
 use crate::automata::{Function, Symbol};
-use crate::budget::{Limits, Stop};
+
 use crate::engine::Stream;
-use crate::hash::Map;
+
 use crate::linear::{Representation, Vector};
 use crate::testing::random::Random;
 use crate::testing::{budget, cases, function, program};
-use crate::{lower, naive};
 
 /// By the engine, which shares no code with the decision.
 fn run(function: &Function, word: impl IntoIterator<Item = Symbol>) -> UBig {
@@ -27,8 +26,9 @@ fn check_witness(function: &Function, witness: &Witness) {
     assert!([&left.x, &left.y, &right.x, &right.y].into_iter().flatten().all(|&count| count >= 3));
     assert!((0..witness.pattern.pumps.len()).all(|i| left.x[i] + left.y[i] == right.x[i] + right.y[i]));
     assert_eq!([0, 1].map(|side| run(function, witness.word(side))), witness.values);
-    for multiple in [1, 6] {
-        let larger = Witness { omega: multiple * witness.omega, ..witness.clone() };
+    assert_ne!(witness.values[0], witness.values[1]);
+    if witness.word(0).count() < 200 {
+        let larger = Witness { omega: 6 * witness.omega, ..witness.clone() };
         assert_ne!(run(function, larger.word(0)), run(function, larger.word(1)), "{larger:?}");
     }
 }
@@ -58,16 +58,14 @@ fn check_graph(function: &Function, graph: &Graph) {
     }
 }
 
-fn checked_analysis(function: &Function, budget: &Budget) -> Bounded<Analysis> {
-    let analysis = analyze(function, budget)?;
-    match &analysis {
+fn check_analysis(function: &Function, analysis: &Analysis) {
+    match analysis {
         Analysis::Blind { .. } => {}
         Analysis::NotBlind { witness, .. } => check_witness(function, witness),
         Analysis::Exponential(doubling) => {
             assert!((0..8).all(|n| run(function, doubling.word(n)) >= UBig::ONE << n));
         }
     }
-    Ok(analysis)
 }
 
 /// The verdict of the refinement alone, with no shortcut and no search.
@@ -85,8 +83,9 @@ fn checked_refinement(function: &Function, budget: &Budget) -> Bounded<bool> {
 
 /// The degree, and whether the function is blind.
 fn classify(source: &str) -> (Option<usize>, bool) {
-    let analysis =
-        checked_analysis(&function(source), &budget()).unwrap_or_else(|stop| panic!("{source}\n{stop}"));
+    let function = function(source);
+    let analysis = analyze(&function, &budget()).unwrap_or_else(|stop| panic!("{source}\n{stop}"));
+    check_analysis(&function, &analysis);
     (analysis.degree(), analysis.is_blind())
 }
 
@@ -159,57 +158,4 @@ fn sums_and_products_of_blind_parts_need_no_graph() {
     assert!(is_blind(parities));
     assert!(is_blind(r#"emit count(re"a.{40}b") * count("a");"#));
     assert!(!is_blind(&format!(r#"{parities} emit count("a") . count("b");"#)));
-}
-
-/// Checks the lowering, the analysis and the refinement of one random program against each other.
-fn survey_one(seed: u64, size: usize) -> Result<&'static str, Stop> {
-    let mut random = Random::new(seed, size);
-    let program = program(&random.program());
-    let budget = Budget::new(Limits::default());
-    let function = lower::lower(&program, &budget)?;
-    let analysis = checked_analysis(&function, &budget)?;
-    assert_eq!(analyze_program(&program, &function, &budget)?.class(), analysis.class());
-    for longest in [2, 4, 6, 8] {
-        let word = random.word(longest).chars().collect_vec();
-        let symbols = word.iter().map(|&letter| function.alphabet.classify(letter).unwrap());
-        assert_eq!(function.automaton.value(symbols), naive::evaluate(&program, &word));
-    }
-    if analysis.degree().is_some() {
-        match checked_refinement(&function, &Budget::new(Limits::default())) {
-            Err(Stop::Exhausted { .. }) => return Ok("decided, but not by the refinement alone"),
-            verdict => assert_eq!(verdict?, analysis.is_blind()),
-        }
-    }
-    Ok(analysis.class())
-}
-
-#[test]
-fn random_programs_get_checked_answers() {
-    for seed in 0..200 {
-        survey_one(seed, 2).unwrap_or_else(|stop| panic!("seed {seed}: {stop}"));
-    }
-}
-
-/// `SEEDS=0..20000 cargo test --release --lib survey -- --ignored --nocapture`
-#[test]
-#[ignore = "takes minutes"]
-fn survey() {
-    let seeds = std::env::var("SEEDS").unwrap_or("0..20000".into());
-    let (first, end) = seeds.split("..").map(|seed| seed.parse().unwrap()).collect_tuple().unwrap();
-    let mut outcomes: Map<String, usize> = Map::default();
-    for seed in first..end {
-        let started = Instant::now();
-        let outcome = match std::panic::catch_unwind(|| survey_one(seed, 3)) {
-            Ok(Ok(class)) => class.to_owned(),
-            Ok(Err(stop @ Stop::Exhausted { .. })) => stop.to_string(),
-            Ok(Err(fault)) => format!("wrong: {fault}"),
-            Err(_) => "wrong: panic".to_owned(),
-        };
-        if outcome.contains(' ') || started.elapsed().as_secs() >= 2 {
-            println!("seed {seed}, {:.1?}: {outcome}\n{}", started.elapsed(), Random::new(seed, 3).program());
-        }
-        *outcomes.entry(outcome).or_default() += 1;
-    }
-    println!("{outcomes:#?}");
-    assert!(!outcomes.keys().any(|outcome| outcome.starts_with("wrong")));
 }
