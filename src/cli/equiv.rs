@@ -7,8 +7,11 @@ use clap::{ArgMatches, FromArgMatches};
 use itertools::Itertools;
 use serde_json::json;
 
-use super::{Context, Failure, NO, Origin, print};
+use super::{Context, Failure, Loaded, NO, Origin, print};
+use crate::automata::Function;
+use crate::budget::Budget;
 use crate::linear::{Difference, compare};
+use crate::lower::lower_cleared;
 use crate::syntax::quote_word;
 
 #[derive(clap::Args)]
@@ -67,15 +70,29 @@ pub fn execute(args: Args, context: &Context) -> Result<ExitCode, Failure> {
     };
     let [left, right] = context.load_pair([left, right], args.alphabet.as_deref())?;
     let budget = context.budget();
-    let difference = compare(&left.lower(&budget)?, &right.lower(&budget)?, &budget)?;
+    let difference = difference(&left, &right, &budget)?;
     let names =
         if left.name() == right.name() { ["the first", "the second"] } else { [left.name(), right.name()] };
     print(if args.json { to_json(difference.as_ref()) } else { describe(difference.as_ref(), names) })?;
     Ok(if difference.is_some() { ExitCode::from(NO) } else { ExitCode::SUCCESS })
 }
 
-/// The answer for people.
-pub fn describe(difference: Option<&Difference>, [first, second]: [&str; 2]) -> String {
+/// A rewrite often ends in an exact division, and is far cheaper to prove equal with that cleared.
+fn difference(left: &Loaded, right: &Loaded, budget: &Budget) -> Result<Option<Difference>, Failure> {
+    for (plain, divided) in [(left, right), (right, left)] {
+        if let Some((cleared, divisor)) = lower_cleared(&divided.program, budget)? {
+            let Function { alphabet, automaton } = plain.lower(budget)?;
+            if compare(&Function { alphabet, automaton: automaton.scaled(&divisor) }, &cleared, budget)?
+                .is_none()
+            {
+                return Ok(None);
+            }
+        }
+    }
+    Ok(compare(&left.lower(budget)?, &right.lower(budget)?, budget)?)
+}
+
+fn describe(difference: Option<&Difference>, [first, second]: [&str; 2]) -> String {
     let Some(Difference { word, left, right }) = difference else {
         return "equal on every word\n".to_owned();
     };

@@ -51,3 +51,12 @@ fn a_program_with_no_alphabet_takes_the_other_s() {
 fn it_takes_exactly_two_programs() {
     assert!(nestc(&["equiv", "-e", "len"]).failure(2).contains("two programs"));
 }
+
+#[test]
+fn a_division_is_compared_whether_or_not_it_is_exact() {
+    let pairs = "{ for i { emit i + 1; } }";
+    assert_eq!(answer(&["-e", pairs, "-e", "len * (len + 1) / 2"]).0, 0);
+    assert_eq!(answer(&["-e", "(len * (len + 1) + 1) / 2", "-e", pairs]).0, 0);
+    let differs = r#"{"equal":false,"word":"a","left":"1","right":"0"}"#;
+    assert_eq!(answer(&["--json", "-e", pairs, "-e", "len * len / 2"]), (1, differs.into()));
+}

@@ -38,7 +38,7 @@ pub fn execute(args: Args, context: &Context) -> Result<ExitCode, Failure> {
 }
 
 /// The class, the degree, the verdict and the witness, for people.
-pub fn describe(analysis: &Analysis, function: &Function) -> String {
+fn describe(analysis: &Analysis, function: &Function) -> String {
     let degree = analysis.degree().map_or("none".to_owned(), |degree| degree.to_string());
     let (blind, gap) = if analysis.is_blind() { ("yes", "") } else { ("no", "\n") };
     let witness = words::witness(analysis, function);
