@@ -19,7 +19,6 @@ use crate::linear::{Matrix, Span, Vector};
 /// Takes a component, its mirror image, and the orbit of the identity matrix at its widest vertex.
 pub fn search([part, mirror]: &[Graph; 2], orbit: &Orbit, pumper: &mut Pumper) -> Bounded<Option<Pattern>> {
     let (budget, root) = (pumper.budget(), part.widest());
-
     let Some((deep, projector)) = deepest(part, orbit, budget)? else { return Ok(None) };
     let mut logs = Vec::new();
     for growing in &orbit.growing.loops {

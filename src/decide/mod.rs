@@ -25,11 +25,11 @@ mod tests;
 mod witness;
 
 pub use analysis::{Analysis, analyze};
-pub use graph::{Edge, Graph, Vertex};
+pub use graph::Graph;
 pub use parts::analyze_program;
 pub use pattern::Pattern;
 pub use refine::refine;
-pub use search::search;
+
 pub use witness::Witness;
 
 use self::search::Search;
@@ -45,7 +45,7 @@ pub enum Verdict {
 }
 
 /// Decides a series of polynomial growth: by the random search, and then by refinement.
-pub fn decide(series: &Minimal, budget: &Budget) -> Bounded<Verdict> {
+fn decide(series: &Minimal, budget: &Budget) -> Bounded<Verdict> {
     let mut search = Search::new(series, budget)?;
     match search.begin()? {
         Some(pattern) => Ok(Verdict::NotBlind(pattern)),

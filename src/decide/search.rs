@@ -11,11 +11,6 @@ const FIRST_TRIALS: usize = 16;
 /// The products that the first trials may take in all: a fraction of a second.
 const FIRST_FUEL: u64 = 50_000_000;
 
-/// Tries a few short patterns, the shortest first. Finding none shows nothing.
-pub fn search(series: &Minimal, budget: &Budget) -> Bounded<Option<Pattern>> {
-    Search::new(series, budget)?.begin()
-}
-
 pub struct Search<'a> {
     pumper: Pumper<'a>,
     symbols: Symbol,
@@ -28,6 +23,7 @@ impl<'a> Search<'a> {
         Ok(Search { pumper, symbols, rng: fastrand::Rng::with_seed(0) })
     }
 
+    /// Tries a few short patterns, the shortest first. Finding none shows nothing.
     pub fn begin(&mut self) -> Bounded<Option<Pattern>> {
         self.run(FIRST_TRIALS, FIRST_FUEL, self.pumper.modest_fuel())
     }

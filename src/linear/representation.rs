@@ -51,23 +51,6 @@ impl Representation {
         })
     }
 
-    /// The sum of each series times its factor. All must be over the symbols `0..symbols`.
-    pub fn combination<'a>(symbols: usize, terms: impl IntoIterator<Item = (RBig, &'a Self)>) -> Self {
-        let (mut initial, mut finals) = (Vector::ZERO, Vector::ZERO);
-        let mut rows = vec![Vec::new(); symbols];
-        let mut dimension = 0;
-        for (factor, term) in terms {
-            initial = &initial + &term.initial.scaled(&factor).shifted(dimension);
-            finals = &finals + &term.finals.shifted(dimension);
-            for (rows, matrix) in rows.iter_mut().zip(&term.matrices) {
-                rows.extend(matrix.rows().iter().map(|row| row.shifted(dimension)));
-            }
-            dimension += term.dimension;
-        }
-        let matrices = rows.into_iter().map(|rows| Matrix::new(rows, dimension)).collect();
-        Representation { dimension, initial, matrices, finals }
-    }
-
     /// The series of the mirror image.
     pub fn transposed(&self) -> Self {
         Representation {
@@ -76,11 +59,6 @@ impl Representation {
             matrices: self.matrices.iter().map(Matrix::transposed).collect(),
             finals: self.initial.clone(),
         }
-    }
-
-    pub fn value(&self, word: impl IntoIterator<Item = Symbol>) -> RBig {
-        let step = |vector: Vector, symbol: Symbol| vector.times(&self.matrices[symbol as usize]);
-        word.into_iter().fold(self.initial.clone(), step).dot(&self.finals)
     }
 
     pub fn minimal(&self, budget: &Budget) -> Bounded<Minimal> {

@@ -33,6 +33,11 @@ fn words(longest: usize) -> impl Iterator<Item = Vec<Symbol>> {
     (0..=longest).flat_map(|length| (0..length).map(|_| 0..2).multi_cartesian_product())
 }
 
+fn value(series: &Representation, word: &[Symbol]) -> RBig {
+    let step = |vector: Vector, &symbol: &Symbol| vector.times(&series.matrices[symbol as usize]);
+    word.iter().fold(series.initial.clone(), step).dot(&series.finals)
+}
+
 fn function(classes: &[&str], automaton: Automaton) -> Function {
     let set = |class: &&str| LetterSet::from_ranges(class.chars().map(|letter| (letter, letter)));
     Function { alphabet: Alphabet::from_classes(classes.iter().map(set).collect()), automaton }
@@ -70,11 +75,10 @@ fn the_minimal_form_has_the_values_and_the_rank_of_the_hankel_matrix() {
     for _ in 0..60 {
         let (automaton, budget) = (random_automaton(&mut rng), budget());
         let series = Representation::of(&automaton, 2, &budget).unwrap();
-        let thirds = [1, 2].map(|n| (RBig::from(n) / RBig::from(3), &series));
-        let minimal = Representation::combination(2, thirds).minimal(&budget).unwrap();
-        assert!(words(5).all(|word| minimal.value(word.clone()) == automaton.value(word).into()));
+        let minimal = series.minimal(&budget).unwrap();
+        assert!(words(5).all(|word| value(&minimal, &word) == automaton.value(word).into()));
         let row =
-            |u: Vec<Symbol>| words(4).map(|v| series.value([&u[..], &v].concat())).enumerate().collect();
+            |u: Vec<Symbol>| words(4).map(|v| value(&series, &[&u[..], &v].concat())).enumerate().collect();
         assert_eq!(minimal.dimension, Matrix::new(words(4).map(row).collect(), 31).rank(&budget).unwrap());
     }
 }
@@ -113,9 +117,7 @@ fn numbers_that_swell_on_the_way_do_not_change_the_answer() {
         let minimal = Representation::of(&automaton, 2, &budget()).unwrap().minimal(&budget()).unwrap();
         assert!(minimal.dimension < automaton.len());
         assert!(
-            words(4)
-                .map(|word| word.repeat(9))
-                .all(|w| minimal.value(w.clone()) == automaton.value(w).into())
+            words(4).map(|word| word.repeat(9)).all(|w| value(&minimal, &w) == automaton.value(w).into())
         );
     }
     let ordered = series(&format!(r#"{product} * (1 . "a" . 1 . "b" . 1 + 1 . "b" . 1 . "a" . 1)"#));

@@ -44,11 +44,6 @@ impl Vector {
         Self::combination([(factor, self)])
     }
 
-    /// With `offset` added to each index.
-    pub fn shifted(&self, offset: usize) -> Self {
-        Vector(self.0.iter().map(|(index, value)| (index + offset, value.clone())).collect())
-    }
-
     pub fn dot(&self, other: &Vector) -> RBig {
         let (short, long) = if self.0.len() < other.0.len() { (self, other) } else { (other, self) };
         sum_of_products(short.0.iter().filter_map(|(index, value)| Some((value, long.get(*index)?))))

@@ -5,6 +5,7 @@ use dashu_ratio::RBig;
 use itertools::Itertools;
 
 use super::component::{Loops, judge};
+use super::graph::Vertex;
 use super::*;
 use crate::automata::{Function, Symbol};
 
