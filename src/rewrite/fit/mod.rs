@@ -112,16 +112,22 @@ impl Workshop<'_> {
         }
         let dictionary = self.dictionary(reach)?;
         let candidates = Candidates::new(&dictionary, equations, degree, reach, self.budget)?;
+        let mut best = None::<Vec<Term>>;
         for tried in MONOMIALS_TRIED {
             match self.fit_among(&candidates, &right_sides, tried)? {
-                Fit::None if !candidates.fit_within(tried) => {}
-                fit => return Ok(fit),
+                Fit::Found(terms) if best.as_ref().is_none_or(|best| terms.len() < best.len()) => best = Some(terms),
+                Fit::NeedsMoreSamples if best.is_none() => return Ok(Fit::NeedsMoreSamples),
+                Fit::None => {}
+                Fit::Found(_) | Fit::NeedsMoreSamples => break,
+            }
+            if candidates.fit_within(tried) || best.as_ref().is_some_and(|best| best.len() <= 2) {
+                break;
             }
         }
-        Ok(Fit::None)
+        Ok(best.map_or(Fit::None, Fit::Found))
     }
 
-    fn fit_among(&self, candidates: &Candidates, right_sides: &[RBig], tried: usize) -> Bounded<Fit> {
+fn fit_among(&self, candidates: &Candidates, right_sides: &[RBig], tried: usize) -> Bounded<Fit> {
         let monomials = candidates.monomials(right_sides, tried, self.budget)?;
         let row = |(at, side): (usize, &RBig)| {
             let entries = monomials.iter().map(|monomial| echelon::residue(candidates.value(monomial, at)));
