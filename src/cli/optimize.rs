@@ -42,7 +42,7 @@ enum Emit {
 pub fn execute(args: Args, context: &Context) -> Result<ExitCode, Failure> {
     let (loaded, budget) = (args.program.load(context)?, context.budget());
     let function = loaded.lower(&budget)?;
-    let analysis = decide::analyze(&function, &budget)?;
+    let analysis = decide::analyze_program(&loaded.program, &function, &budget)?;
     let why_not = || analyze::explain(&loaded, &function, &analysis, context, &budget);
     if args.require_blind && !analysis.is_blind() {
         report(&format!("{}: no blind program computes this function\n{}", loaded.name(), why_not()));
@@ -62,7 +62,8 @@ pub fn execute(args: Args, context: &Context) -> Result<ExitCode, Failure> {
         Some(path) if !super::load::is_standard_input(path) => replace_file(path, text.as_bytes())?,
         _ => print(&text)?,
     }
-    report(&(summary(&rewritten, &analysis) + &reasons));
+    let is_mid_line = args.output.is_none() && !text.is_empty() && !text.ends_with('\n');
+    report(&format!("{}{}{reasons}", if is_mid_line { "\n" } else { "" }, summary(&rewritten, &analysis)));
     Ok(ExitCode::SUCCESS)
 }
 

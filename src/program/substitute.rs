@@ -53,6 +53,13 @@ impl Condition {
     }
 }
 
+impl Amount {
+    /// The amount with `to` in the place of its free index `from`.
+    pub fn substituted(&self, from: &Index, to: &Point) -> Amount {
+        Substitution { from, to, conditions: Map::default(), amounts: Map::default() }.amount(self)
+    }
+}
+
 impl Substitution<'_> {
     fn point(&self, point: &Point) -> Point {
         if point.index() == Some(self.from) { self.to.plus(point.offset) } else { point.clone() }
@@ -98,7 +105,10 @@ impl Substitution<'_> {
                 range: self.range(range),
                 body: self.condition(body),
             },
-            Order(p, comparison, q) => Order(self.point(p), *comparison, self.point(q)),
+            Order(p, comparison, q) => match (self.point(p), self.point(q)) {
+                (p, q) if p.base == q.base => Constant(comparison.holds(p.offset.cmp(&q.offset))),
+                (p, q) => Order(p, *comparison, q),
+            },
             Remainder { terms, constant, modulus, comparison, value } => {
                 let (terms, constant) = self.linear(terms, constant);
                 return Condition::remainder(terms, constant, modulus, *comparison, value);
@@ -125,7 +135,10 @@ impl Substitution<'_> {
             return known.clone();
         }
         let kind = match &*amount.kind {
-            Distance(p, q) => Distance(self.point(p), self.point(q)),
+            Distance(p, q) => match (self.point(p), self.point(q)) {
+                (p, q) if p.base == q.base => Number((p.offset - q.offset).max(0).unsigned_abs().into()),
+                (p, q) => Distance(p, q),
+            },
             Sum(parts) => Sum(parts.iter().map(|part| self.amount(part)).collect()),
             Hadamard(parts) => Hadamard(parts.iter().map(|part| self.amount(part)).collect()),
             Power(base, exponent) => Power(self.amount(base), *exponent),

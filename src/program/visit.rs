@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Amount, AmountKind, Base, Condition, ConditionKind, Index, Point, Statement, StatementKind};
+use super::{Amount, AmountKind, Argument, Base, Call, Condition, ConditionKind, Index, Point, Statement, StatementKind};
 use crate::hash::Set;
 
 #[derive(Clone, Copy)]
@@ -137,6 +137,21 @@ impl<'a> Node<'a> {
                 AmountKind::On(_, range) => of(&[&range.start, &range.end]),
                 _ => Vec::new(),
             },
+        }
+    }
+
+    /// Whether this node, which is `call`, has an argument that names an index which the body does not.
+    pub fn has_idle_index(self, call: &Call) -> bool {
+        let given = call.arguments.iter().flat_map(|argument| match argument {
+            Argument::Amount(amount) => Node::Amount(amount).free(),
+            Argument::Condition(condition) => Node::Condition(condition).free(),
+            Argument::Point(point) => point.index().into_iter().collect(),
+            Argument::Slice(range) => [&range.start, &range.end].into_iter().filter_map(Point::index).collect(),
+        });
+        let mut given = given.peekable();
+        given.peek().is_some() && {
+            let free = self.free();
+            given.any(|index| !free.contains(index))
         }
     }
 

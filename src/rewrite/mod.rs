@@ -120,7 +120,7 @@ fn blind(source: &Source, degree: usize, form: Form, budget: &Budget) -> Bounded
 fn visible(source: &Source, degree: usize, form: Form, budget: &Budget) -> Bounded<String> {
     let mut shop = Workshop::new(&source.program, source.names(), budget)?;
     if form == Form::Loops {
-        let mut editor = Editor::new(&mut shop);
+        let mut editor = Editor::new(&mut shop, &source.text);
         editor.program(&source.program.body, degree)?;
         return source.edited(&editor.edits, &editor.printer);
     }

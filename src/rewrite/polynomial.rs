@@ -8,6 +8,7 @@ use dashu_ratio::RBig;
 use itertools::Itertools;
 
 use super::build;
+use crate::hash::Map;
 use crate::letters::LetterSet;
 use crate::program::{
     Amount, AmountKind, Base, Comparison, Condition, ConditionKind, Index, Point, Range, Statement,
@@ -33,6 +34,8 @@ pub struct Term {
     pub guard: Condition,
     pub factors: Vec<Factor>,
     pub letters: LetterLoops,
+    /// Terms with the same pool add up to a whole number, so they are divided together and apart from all others.
+    pub pool: Vec<usize>,
 }
 
 /// Placeholders, each with the letters that are put in its place in turn.
@@ -157,7 +160,7 @@ impl Factor {
 
 impl Term {
     pub fn new(coefficient: RBig, guard: Condition, factors: Vec<Factor>) -> Self {
-        Term { coefficient, guard, factors, letters: Vec::new() }
+        Term { coefficient, guard, factors, letters: Vec::new(), pool: Vec::new() }
     }
 
     pub fn constant(value: impl Into<RBig>, guard: Condition) -> Self {
@@ -170,6 +173,7 @@ impl Term {
             guard: Condition::all([self.guard.clone(), other.guard.clone()]),
             factors: [&self.factors[..], &other.factors].concat(),
             letters: [&self.letters[..], &other.letters].concat(),
+pool: [&self.pool[..], &other.pool].concat(),
         }
     }
 
@@ -198,6 +202,19 @@ impl Term {
         }
         (divisor % self.coefficient.denominator()).is_zero()
     }
+}
+
+/// The terms in groups that are whole numbers: the pools first, and then each term that is whole by itself.
+pub fn whole_groups<'a>(terms: impl IntoIterator<Item = &'a Term>) -> Vec<Vec<&'a Term>> {
+    let (mut pools, mut singles) = (Map::<_, Vec<_>>::default(), Vec::new());
+    for term in terms {
+        if term.is_whole() {
+            singles.push(vec![term]);
+        } else {
+            pools.entry((&term.pool, &term.letters)).or_default().push(term);
+        }
+    }
+    pools.into_values().chain(singles).collect()
 }
 
 /// The least common multiple of the denominators.

@@ -109,7 +109,8 @@ impl Source {
             result.extend([&self.text[copied..bytes.start], &text]);
             copied = bytes.end;
         }
-        Ok(result + &self.text[copied..])
+        result += &self.text[copied..];
+        Ok(if edits.is_empty() || result.ends_with('\n') { result } else { result + "\n" })
     }
 
     /// Statements laid out to stand where `span` does. Any other text stays on its line.

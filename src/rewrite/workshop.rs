@@ -29,7 +29,9 @@ pub struct Workshop<'a> {
     pub focus: Vec<Emit>,
     /// The tests of the focus, and those with the ones derived from them.
     pub dictionaries: [Option<Rc<Dictionary>>; 2],
-    factors: Map<(usize, usize), (Factor, Amount)>,
+    /// How many pools of terms have been made.
+pub pools: usize,
+factors: Map<(usize, usize), (Factor, Amount)>,
 }
 
 /// What is left of a function when some terms are taken off. It may be negative, or a fraction.
@@ -70,7 +72,8 @@ impl<'a> Workshop<'a> {
             printer: Printer::new(program.letters(), &named_letters, taken),
             focus: flatten(&program.body),
             dictionaries: [None, None],
-            factors: Map::default(),
+            pools: 0,
+factors: Map::default(),
         })
     }
 

@@ -1,12 +1,16 @@
-//! Some tests of two indices come apart once a little is known of one: its letter, or its remainder.
+//! Some tests of two indices come apart once a little is known of one: its letter, its remainder,
+//! or its distance from the other.
+
+use std::cmp::Ordering;
 
 use dashu_int::UBig;
 use itertools::Itertools;
 
 use crate::letters::LetterSet;
-use crate::lower::Emit;
-use crate::program::{Base, Comparison, Condition, ConditionKind, Node, Point};
+use crate::lower::{Emit, Loop};
+use crate::program::{Base, Comparison, Condition, ConditionKind, Index, Node, Point, Range};
 
+const MOST_DISTANCES: i64 = 300;
 const MOST_LETTERS: usize = 64;
 const MOST_REMAINDERS: u8 = 8;
 
@@ -26,6 +30,9 @@ pub fn cases(emit: &Emit, letters: &LetterSet) -> Option<Vec<Emit>> {
         }
         _ => None,
     };
+    if let Some(unrolled) = (1..emit.loops.len()).rev().find_map(|place| unrolled(emit, place)) {
+        return Some(unrolled);
+    }
     let nodes = Node::all_under(emit.guards.iter().map(Node::Condition));
     nodes.into_iter().find_map(|node| if let Node::Condition(test) = node { split(&test.kind) } else { None })
 }
@@ -45,6 +52,39 @@ pub fn compared_with<'a>(test: &'a ConditionKind, at: &Point) -> Option<(&'a Poi
     match test {
         ConditionKind::Letters(p, comparison, q) if q == at => Some((p, *comparison)),
         ConditionKind::Letters(p, comparison, q) if p == at => Some((q, comparison.mirrored())),
+        _ => None,
+    }
+}
+
+/// One emit for each distance, if a loop stays near the index of another.
+fn unrolled(emit: &Emit, place: usize) -> Option<Vec<Emit>> {
+    let (index, conditions) = (&emit.loops[place].index, emit.conditions());
+    let (mut lows, mut highs) = (Vec::new(), Vec::new());
+    for (comparison, bound) in conditions.iter().filter_map(|test| bound_on(index, test)) {
+        let passes = [Ordering::Less, Ordering::Equal, Ordering::Greater].map(|side| comparison.holds(side));
+        lows.extend((!passes[0]).then(|| bound.plus(i64::from(!passes[1]))));
+        highs.extend((!passes[2]).then(|| bound.plus(-i64::from(!passes[1]))));
+    }
+    let windows = lows.iter().cartesian_product(&highs).filter(|(low, high)| low.base == high.base && low.index().is_some());
+    let (low, width) = windows.map(|(low, high)| (low, high.offset - low.offset)).min_by_key(|(_, width)| *width)?;
+    let others = emit.loops.iter().filter(|each| each.index != *index);
+    let loops = others.map(|each| Loop { index: each.index.clone(), range: Range::WHOLE }).collect_vec();
+    let case = |distance: i64| {
+        let at = low.plus(distance);
+        let inside = [Condition::order(&at, Comparison::GreaterOrEqual, &Point::ZERO), Condition::order(&at, Comparison::Less, &Point::LEN)];
+        let guards = conditions.iter().map(|test| test.substituted(index, &at)).chain(inside).collect();
+        Emit { loops: loops.clone(), guards, amount: emit.amount.substituted(index, &at) }
+    };
+    (width < MOST_DISTANCES).then(|| (0..=width).map(case).collect())
+}
+
+/// The test as `index` compared with a point that does not name it.
+fn bound_on(index: &Index, test: &Condition) -> Option<(Comparison, Point)> {
+    match &*test.kind {
+        ConditionKind::Order(p, _, q) if p.base == q.base => None,
+        ConditionKind::Order(p, comparison, q) if p.index() == Some(index) => Some((*comparison, q.plus(-p.offset))),
+        ConditionKind::Order(p, comparison, q) if q.index() == Some(index) => Some((comparison.mirrored(), p.plus(-q.offset))),
+        ConditionKind::Not(inner) => bound_on(index, inner).map(|(comparison, bound)| (comparison.negated(), bound)),
         _ => None,
     }
 }

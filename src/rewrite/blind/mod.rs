@@ -17,8 +17,9 @@ use crate::marble::Growth;
 
 /// A program of this many tokens is not worth more search.
 const SHORT: usize = 45;
+const FEW_CLASSES: usize = 6;
 /// Steps for a way that may fail, or that only has to beat another.
-const MODEST: u64 = 4_000_000;
+const MODEST: u64 = 2_000_000;
 const AMPLE: u64 = 40_000_000;
 
 /// The shortest of the polynomials that were offered.
@@ -68,20 +69,23 @@ impl Workshop<'_> {
 
     fn search(&mut self, goal: Goal) -> Bounded<Vec<Term>> {
         let (budget, rest, mut best) = (self.budget, Rest::of(goal.function), Best::default());
-        let fitted = budget.attempt(AMPLE, || self.fit(&rest, goal.degree, Reach::Own))?.flatten();
-        best.offer(fitted, self)?;
-        if !best.is_within(2 * SHORT) {
-            let by_parts = budget.attempt(AMPLE, || self.by_parts(goal))?.flatten();
-            best.offer(by_parts, self)?;
+        // A fit over many letters needs many samples, and a part has few letters that matter.
+        let fit_first = self.alphabet().len() <= FEW_CLASSES;
+        for is_fit in [fit_first, !fit_first] {
+            if !best.is_within(2 * SHORT) {
+                let find = || if is_fit { self.fit(&rest, goal.degree, Reach::Own) } else { self.by_parts(goal) };
+                let found = budget.attempt(if is_fit && best.exists() { MODEST } else { AMPLE }, find)?.flatten();
+                best.offer(found, self)?;
+            }
         }
-        if best.is_within(SHORT * (1 + goal.degree)) && goal.degree > 1 || best.is_within(SHORT) {
+if best.is_within(SHORT * (1 + goal.degree)) && goal.degree > 1 || best.is_within(SHORT) {
             return Ok(best.terms().unwrap_or_default());
         }
         if goal.degree <= 1 {
             self.search_one_loop(goal, &mut best)?;
         }
         if best.exists() && !best.is_within(SHORT) {
-            let general = budget.attempt(MODEST, || self.descend(&rest, goal.degree))?.flatten();
+            let general = budget.attempt(if best.is_within(8 * SHORT) { MODEST / 4 } else { MODEST }, || self.descend(&rest, goal.degree))?.flatten();
             best.offer(general, self)?;
         }
         match best.terms() {

@@ -61,10 +61,10 @@ impl Workshop<'_> {
         let mut product = vec![Term::constant(1, Condition::all([]))];
         for factor in factors {
             let Some(terms) = self.part(std::slice::from_ref(factor), true)? else { return Ok(None) };
+            let both_have_letters = [&product, &terms].iter().all(|terms| terms.iter().any(|term| !term.letters.is_empty()));
             product = multiply(&product, &terms);
-            let letters = product.iter().map(|term| term.letters.len()).max().unwrap_or(0);
-            if product.len() > MOST_PIECES || letters > 0 && factors.len() > 1 {
-                return Ok(None);
+            if product.len() > MOST_PIECES || both_have_letters {
+return Ok(None);
             }
         }
         if factors.len() == 1 {
@@ -111,11 +111,16 @@ impl Workshop<'_> {
         let Analysis::Blind { degree } = analyze(&function, self.budget)? else { return Ok(None) };
         match self.plain(&emits[0]).filter(|term| may_be_plain && term.factors.len() == degree) {
             Some(term) => Ok(Some(vec![self.without_needless_tests(term)?])),
-            None => self.polynomial(Goal { emits, function: &function.automaton, degree }).map(Some),
+            None => {
+                let mut terms = self.polynomial(Goal { emits, function: &function.automaton, degree })?;
+                self.pools += 1;
+                terms.iter_mut().for_each(|term| term.pool.push(self.pools));
+                Ok(Some(terms))
+            }
         }
     }
 
-    /// Drops each conjunct of a counter's test that the others imply, the longest first.
+/// Drops each conjunct of a counter's test that the others imply, the longest first.
     fn without_needless_tests(&mut self, mut term: Term) -> Bounded<Term> {
         let index = self.index.clone();
         for Factor { counter, .. } in &mut term.factors {

@@ -51,7 +51,7 @@ fn fraction(residue: u64) -> Option<RBig> {
 
 pub enum Reduced {
     /// The equations, over the columns that were kept.
-    Solvable(Tableau, Vec<usize>),
+    Solvable(Tableau<RBig>, Vec<usize>),
     Unsolvable,
     /// There are too few samples to trust the relations.
     Underdetermined,

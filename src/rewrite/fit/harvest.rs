@@ -68,6 +68,11 @@ impl<'a> Harvest<'a> {
             AmountKind::Word(word) if word.chars().count() > 1 => {
                 self.tests.push(matches(&at, &at.plus(word.chars().count() as i64), amount));
             }
+            AmountKind::Quotient(_, modulus) if *modulus <= FEW_RESIDUES.into() => {
+                let multiple = Condition::remainder(vec![(at.base.clone(), 1)], 0.into(), modulus, Comparison::Equal, &UBig::ZERO);
+                self.note_period(&multiple);
+                self.tests.extend(residues(&multiple));
+            }
             AmountKind::Regex(_) => self.leaves.push(matches(&at, &Point::at(&Index::fresh("j")), amount)),
             AmountKind::On(series, range) => self.leaves.push(matches(&range.start, &range.end, series)),
             _ => {}

@@ -28,7 +28,7 @@ const MOST_SAMPLES: usize = 1200;
 const MOST_ROUNDS: usize = 8;
 /// The cheapest monomials are tried first, since more of them need more samples.
 const MONOMIALS_TRIED: [usize; 4] = [150, 600, 2_400, 12_000];
-const MOST_PIVOTS: usize = 600;
+const MOST_PIVOTS: usize = 400;
 const MOST_PUMPS: usize = 5;
 
 /// Equations to fit: one for each group of `2^pumps` words, on their alternating sum.
@@ -113,7 +113,9 @@ impl Workshop<'_> {
         let dictionary = self.dictionary(reach)?;
         let candidates = Candidates::new(&dictionary, equations, degree, reach, self.budget)?;
         let mut best = None::<Vec<Term>>;
-        for tried in MONOMIALS_TRIED {
+        // A higher degree has descent to fall back on, which makes better use of many counters.
+        let rungs = if reach == Reach::Derived && equations.pumps == 0 && degree > 1 { 2 } else { MONOMIALS_TRIED.len() };
+        for tried in MONOMIALS_TRIED.into_iter().take(rungs) {
             match self.fit_among(&candidates, &right_sides, tried)? {
                 Fit::Found(terms) if best.as_ref().is_none_or(|best| terms.len() < best.len()) => best = Some(terms),
                 Fit::NeedsMoreSamples if best.is_none() => return Ok(Fit::NeedsMoreSamples),
@@ -141,7 +143,7 @@ fn fit_among(&self, candidates: &Candidates, right_sides: &[RBig], tried: usize)
             Reduced::Underdetermined => return Ok(Fit::NeedsMoreSamples),
         };
         let costs = kept.iter().map(|&column| monomials[column].cost).collect_vec();
-        let Some(solution) = tableau.solve(&costs, MOST_PIVOTS, self.budget)? else { return Ok(Fit::None) };
+        let Some(solution) = tableau.cheap_solution(&costs, MOST_PIVOTS, self.budget)? else { return Ok(Fit::None) };
         let chosen =
             solution.into_iter().map(|(column, coefficient)| (&monomials[kept[column]], coefficient));
         Ok(Fit::Found(candidates.terms(chosen, &self.index)))

@@ -4,7 +4,8 @@ use dashu_int::UBig;
 use itertools::Itertools;
 
 use super::{Level, Printed, Printer, at_least, literal};
-use crate::program::{Amount, AmountKind, AutomatonLiteral, Base, Point};
+use crate::diagnostic::Span;
+use crate::program::{Amount, AmountKind, AutomatonLiteral, Base, Node, Point};
 
 impl Printer {
     pub fn amount(&mut self, amount: &Amount) -> String {
@@ -45,6 +46,7 @@ impl Printer {
             AmountKind::Block(body) => (format!("{{ {} }}", self.statements(body)), Level::Atom),
             AmountKind::Automaton(automaton) => (self.automaton(automaton), Level::Atom),
             AmountKind::Transducer(_) => unreachable!("only what passes `can_print` is printed"),
+            AmountKind::Call(call, body) if amount.span != Span::NOWHERE && Node::Amount(amount).has_idle_index(call) => self.value(body),
             AmountKind::Call(call, body) => {
                 self.call(call, amount.span, amount.kind.clone(), |this| this.amount(body))
             }

@@ -5,8 +5,9 @@ use dashu_int::IBig;
 use itertools::Itertools;
 
 use super::{Level, Printed, Printer, at_least, literal};
+use crate::diagnostic::Span;
 use crate::letters::LetterSet;
-use crate::program::{AmountKind, Base, Comparison, Condition, ConditionKind, Point, Quantifier};
+use crate::program::{AmountKind, Base, Comparison, Condition, ConditionKind, Node, Point, Quantifier};
 
 /// A longer list of letters is written as a comparison or a regex, if that is shorter.
 const MOST_LISTED: usize = 12;
@@ -87,6 +88,7 @@ impl Printer {
                 };
                 compared(left, sign(*comparison), value.to_string())
             }
+            ConditionKind::Call(call, body) if condition.span != Span::NOWHERE && Node::Condition(condition).has_idle_index(call) => self.test(body, wanted),
             ConditionKind::Call(call, body) => {
                 negatable(
                     self.call(call, condition.span, condition.kind.clone(), |this| this.condition(body)),

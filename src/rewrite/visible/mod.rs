@@ -29,9 +29,13 @@ pub struct Edit {
 /// A part that takes more steps than this to judge by itself is left as it is.
 const STEPS_FOR_A_PART: u64 = 20_000_000;
 
+/// In a longer program, statements are judged only one by one.
+const MOST_PAIRED: usize = 8;
+
 pub struct Editor<'a, 'b> {
     shop: &'a mut Workshop<'b>,
-    pub printer: Printer,
+    text: &'a str,
+pub printer: Printer,
     pub edits: Vec<Edit>,
 }
 
@@ -43,13 +47,14 @@ enum Part<'p> {
 }
 
 impl<'a, 'b> Editor<'a, 'b> {
-    pub fn new(shop: &'a mut Workshop<'b>) -> Self {
-        Editor { printer: shop.printer.clone(), shop, edits: Vec::new() }
+    pub fn new(shop: &'a mut Workshop<'b>, text: &'a str) -> Self {
+        Editor { printer: shop.printer.clone(), shop, text, edits: Vec::new() }
     }
 
     /// Edits the whole program, whose function is known not to be blind, down to depth `degree`.
     pub fn program(&mut self, body: &[Statement], degree: usize) -> Bounded<()> {
-        for statement in body {
+        let paired = self.pairs(body)?;
+        for (_, statement) in body.iter().enumerate().filter(|(place, _)| !paired.contains(place)) {
             let part = Part::Statement { statement, in_loop: false };
             let depth =
                 if body.len() == 1 { self.visible(part, degree, degree)? } else { self.part(part, degree)? };
@@ -58,6 +63,27 @@ impl<'a, 'b> Editor<'a, 'b> {
             }
         }
         Ok(())
+    }
+
+    /// Rewrites each two statements that are blind only together, and gives their places.
+    fn pairs(&mut self, body: &[Statement]) -> Bounded<Vec<usize>> {
+        let (budget, mut visible, mut paired) = (self.shop.budget, Vec::new(), Vec::new());
+        for (place, statement) in body.iter().enumerate().filter(|_| (3..=MOST_PAIRED).contains(&body.len())) {
+            let emits = flatten(std::slice::from_ref(statement));
+            visible.extend((!analyze(&self.shop.function(&emits)?, budget)?.is_blind()).then_some((place, emits)));
+        }
+        for ((first, ours), (second, theirs)) in visible.iter().tuple_combinations().filter(|_| visible.len() > 2) {
+            let emits = [&ours[..], theirs].concat();
+            let function = self.shop.function(&emits)?;
+            if !paired.contains(first) && !paired.contains(second) && let Analysis::Blind { degree } = analyze(&function, budget)? {
+                let terms = self.shop.polynomial(Goal { emits: &emits, function: &function.automaton, degree })?;
+                let draft = self.shop.draft(&terms, Form::Loops)?;
+                self.put(Part::Statement { statement: &body[*first], in_loop: false }, &draft);
+                self.edits.push(Edit { span: body[*second].span, text: String::new() });
+                paired.extend([*first, *second]);
+            }
+        }
+        Ok(paired)
     }
 
     // The methods below give the depth after their edits, or `None` for what is still no loop program.
@@ -173,7 +199,8 @@ impl<'a, 'b> Editor<'a, 'b> {
     /// Says of the outermost loops of a blind statement that they do not see the loops around it.
     fn mark_blind(&mut self, statement: &Statement) {
         match &statement.kind {
-            StatementKind::For { blind: false, .. } => {
+            // An index may stand in the text and cancel out, as in `i - i`.
+            StatementKind::For { blind: false, .. } if !self.printer.names_an_index(&self.text[statement.span.bytes()]) => {
                 self.edits.push(Edit {
                     span: Span { end: statement.span.start, ..statement.span },
                     text: "blind ".into(),

@@ -10,7 +10,7 @@ use itertools::Itertools;
 pub use self::formula::Formula;
 use self::names::Names;
 use super::build;
-use super::polynomial::{Factor, LetterLoops, Term, common_denominator};
+use super::polynomial::{Factor, LetterLoops, Term, common_denominator, whole_groups};
 use super::print::Printer;
 use super::workshop::Workshop;
 use crate::budget::Bounded;
@@ -110,7 +110,7 @@ fn monomial(term: &Term, scale: &UBig, names: &Names, guard: Option<Amount>) -> 
     build::product(&term.scaled_coefficient(scale), guard.into_iter().chain(powers))
 }
 
-/// A term that is a whole number is divided by itself, and the others together.
+/// Each group of terms that is a whole number is divided by itself.
 fn sum(terms: &[&Term], names: &Names, with_guards: bool) -> Amount {
     let guard = |term: &Term| (with_guards && !term.guard.is(true)).then(|| names.guard(&term.guard));
     let divided = |terms: &[&Term]| {
@@ -120,17 +120,14 @@ fn sum(terms: &[&Term], names: &Names, with_guards: bool) -> Amount {
             &scale,
         )
     };
-    let (whole, fractions): (Vec<&Term>, Vec<&Term>) = terms.iter().partition(|term| term.is_whole());
-    let fractions = (!fractions.is_empty()).then(|| divided(&fractions));
-    build::sum(fractions.into_iter().chain(whole.iter().map(|term| divided(&[term]))).collect())
+    build::sum(whole_groups(terms.iter().copied()).iter().map(|group| divided(group)).collect())
 }
 
 fn loops(terms: &[&Term], names: &Names) -> Vec<Statement> {
-    let fractions_agree =
-        terms.iter().filter(|term| !term.is_whole()).map(|term| term.guard.address()).all_equal();
-    let (apart, together): (Vec<&Term>, Vec<&Term>) =
-        terms.iter().partition(|term| fractions_agree || term.is_whole());
-    let mut body = if together.is_empty() { Vec::new() } else { build::emit(sum(&together, names, true)) };
+    let has_one_guard = |group: &Vec<&Term>| group.iter().map(|term| term.guard.address()).all_equal();
+    let (apart, together): (Vec<_>, Vec<_>) = whole_groups(terms.iter().copied()).into_iter().partition(has_one_guard);
+    let (apart, together) = (apart.concat(), together.concat());
+let mut body = if together.is_empty() { Vec::new() } else { build::emit(sum(&together, names, true)) };
     let mut by_guard: Map<usize, Vec<&Term>> = Map::default();
     apart.into_iter().for_each(|term| by_guard.entry(term.guard.address()).or_default().push(term));
     for terms in by_guard.into_values() {

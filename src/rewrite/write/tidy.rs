@@ -8,7 +8,7 @@ use itertools::Itertools;
 use crate::hash::Map;
 use crate::letters::{self, LetterSet};
 use crate::program::{Condition, ConditionKind, Node, Point};
-use crate::rewrite::polynomial::{Counter, Factor, Term};
+use crate::rewrite::polynomial::{Counter, Factor, Term, whole_groups};
 use crate::rewrite::print::PLACEHOLDERS;
 use crate::rewrite::workshop::Workshop;
 
@@ -51,16 +51,12 @@ impl Workshop<'_> {
                 .collect();
             let guard: &Condition =
                 guards.entry(self.text(&term.guard)).or_insert_with(|| term.guard.clone());
-            let like = merged.entry((guard.address(), keys, term.letters.clone()));
-            like.or_insert_with(|| Term {
-                coefficient: RBig::ZERO,
-                guard: guard.clone(),
-                factors,
-                letters: term.letters.clone(),
-            })
-            .coefficient += &term.coefficient;
+            let pool = if term.is_whole() { &[] } else { &term.pool[..] };
+            let nothing_yet = || Term { coefficient: RBig::ZERO, guard: guard.clone(), factors, ..term.clone() };
+            let key = (guard.address(), keys, &term.letters, term.is_whole(), pool);
+            merged.entry(key).or_insert_with(nothing_yet).coefficient += &term.coefficient;
         }
-        merged.into_values().sorted_by_key(|term| std::cmp::Reverse(term.factors.len())).collect()
+merged.into_values().sorted_by_key(|term| std::cmp::Reverse(term.factors.len())).collect()
     }
 
     /// The polynomial with terms that differ only in one letter as one term, if there are such.
@@ -68,36 +64,35 @@ impl Workshop<'_> {
         if terms.len() < 2 || !PLACEHOLDERS.iter().all(|&letter| self.printer.is_placeholder(letter)) {
             return None;
         }
-        let mut rolled =
-            if terms.len() > FEW_TERMS { self.with_letters_joined(terms) } else { terms.to_vec() };
-        let mut patterns: Map<_, (Term, Vec<(char, Term)>)> = Map::default();
-        for term in std::mem::take(&mut rolled) {
-            let Some(letter) = first_letter(&term).filter(|_| term.letters.is_empty() && term.is_whole())
-            else {
-                rolled.push(term);
-                continue;
-            };
-            let pattern = self.abstracted(&term, letter);
-            let factors = pattern
-                .factors
-                .iter()
-                .map(|factor| (self.counter_text(&factor.counter), factor.skip))
-                .collect_vec();
-            let key = (pattern.coefficient.clone(), self.text(&pattern.guard), factors);
-            patterns.entry(key).or_insert((pattern, Vec::new())).1.push((letter, term));
+        let joined = if terms.len() > FEW_TERMS { self.with_letters_joined(terms) } else { terms.to_vec() };
+        let (mut rolled, mut patterns) = (Vec::new(), Map::<_, Vec<(char, Vec<&Term>)>>::default());
+        for group in whole_groups(&joined) {
+            match first_letter(group[0]).filter(|_| group[0].letters.is_empty()) {
+                Some(letter) => {
+                    let texts = group.iter().map(|term| self.term_text(&self.abstracted(term, letter))).collect_vec();
+                    patterns.entry(texts).or_default().push((letter, group));
+                }
+                None => rolled.extend(group.into_iter().cloned()),
+            }
         }
-        for (pattern, mut instances) in patterns.into_values() {
+        for instances in patterns.into_values() {
             let letters = vec![(PLACEHOLDERS[0], instances.iter().map(|(letter, _)| *letter).collect())];
-            rolled.push(if instances.len() > 1 {
-                Term { letters, ..pattern }
+            let (letter, group) = &instances[0];
+            if instances.len() > 1 && instances.iter().map(|(letter, _)| letter).all_unique() {
+                rolled.extend(group.iter().map(|term| Term { letters: letters.clone(), ..self.abstracted(term, *letter) }));
             } else {
-                instances.remove(0).1
-            });
+                rolled.extend(instances.into_iter().flat_map(|(_, group)| group).cloned());
+            }
         }
         (rolled.len() < terms.len()).then_some(rolled)
     }
 
-    /// Terms that differ only in a last factor that counts letters become one, with one counter for those letters.
+    fn term_text(&self, term: &Term) -> String {
+        let mut factors = term.factors.iter().map(|factor| format!("{} {}", factor.skip, self.counter_text(&factor.counter)));
+        format!("{} {} {}", term.coefficient, self.text(&term.guard), factors.join("*"))
+    }
+
+/// Terms that differ only in a last factor that counts letters become one, with one counter for those letters.
     fn with_letters_joined(&self, terms: &[Term]) -> Vec<Term> {
         let counted = |factor: &Factor| match &*factor.counter.test()?.kind {
             ConditionKind::Letter(point, letters) if point.offset == 0 && factor.skip == 0 => {
@@ -156,7 +151,7 @@ impl Workshop<'_> {
             let cases = counter.cases.iter().map(|(weight, test)| (weight.clone(), general(test))).collect();
             Factor { counter: Rc::new(Counter { index: counter.index.clone(), cases }), skip: *skip }
         });
-        Term::new(term.coefficient.clone(), general(&term.guard), factors.collect())
+        Term { guard: general(&term.guard), factors: factors.collect(), ..term.clone() }
     }
 }
 
