@@ -91,31 +91,29 @@ fn through_a_pipe(program: &Program, size: usize) -> Outcome<(f64, String)> {
 fn measure(program: &Program, baseline: &Path, files: &Files, size: usize) -> Outcome<[f64; 2]> {
     let mut in_c = Command::new(baseline);
     in_c.arg(&program.name).arg(&files.word);
-    let [(c, want), (one, alone), (all, together), (fasta, record), (lines, _)] = race([
-        in_c,
-        program.command(&files.word, &["--threads", "1"]),
-        program.command(&files.word, &[]),
-        program.command(&files.fasta, &["--fasta"]),
-        program.command(&files.lines, &["--lines"]),
-    ])?;
-    // FASTA has no spaces, so it cannot hold the same text.
-    let is_dna = program.kind == "dna";
-    if alone != want || together != want || is_dna && record != format!("record\t{want}") {
-        return Err(format!(
-            "{}: C gives {want:?}, nestc {alone:?}, {together:?} and {record:?}",
-            program.name
-        )
-        .into());
+    let on_word = |flags| program.command(&files.word, flags);
+    let by_lines = program.command(&files.lines, &["--lines"]);
+    let [(c, want), (one, alone), (all, together), (lines, _)] =
+        race([in_c, on_word(&["--threads", "1"]), on_word(&[]), by_lines])?;
+    let (mut values, mut fasta_share) = (vec![alone, together], String::from("–"));
+    // FASTA has no spaces, so it cannot hold the text.
+    if program.kind == "dna" {
+        let [(plain, _), (fasta, record)] =
+            race([on_word(&[]), program.command(&files.fasta, &["--fasta"])])?;
+        values.push(record.replace("record\t", ""));
+        fasta_share = format!("{:.2}", plain / fasta);
+    }
+    if values.iter().any(|value| *value != want) {
+        return Err(format!("{}: C gives {want:?}, and nestc {values:?}", program.name).into());
     }
     let ((short, small), (long, large)) =
         (through_a_pipe(program, size)?, through_a_pipe(program, 10 * size)?);
     println!(
-        "| {} | {:.0} | {:.1} | {:.1} | {} | {:.2} | {:.1} | {small} → {large} |",
+        "| {} | {:.0} | {:.1} | {:.1} | {fasta_share} | {:.2} | {:.1} | {small} → {large} |",
         program.name,
         size as f64 / 1e6 / c,
         c / one,
         c / all,
-        if is_dna { format!("{:.2}", all / fasta) } else { "–".into() },
         all / lines,
         long / short,
     );

@@ -6,19 +6,18 @@
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
-/// How often a thread yields before it sleeps on a lock, and when its turn is next.
-const YIELDS_FOR_LOCK: usize = 200;
-const YIELDS_FOR_TURN: usize = 2000;
+/// How often a thread yields before it sleeps.
+const YIELDS: usize = 200;
 const STOPPED: u64 = u64::MAX;
 
 /// A poisoned lock is taken all the same: the panic reaches the caller when the threads are joined.
 pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    let taken = linger(YIELDS_FOR_LOCK, || mutex.try_lock().ok());
+    let taken = linger(|| mutex.try_lock().ok());
     taken.unwrap_or_else(|| mutex.lock().unwrap_or_else(PoisonError::into_inner))
 }
 
-fn linger<T>(yields: usize, mut attempt: impl FnMut() -> Option<T>) -> Option<T> {
-    for _ in 0..yields {
+fn linger<T>(mut attempt: impl FnMut() -> Option<T>) -> Option<T> {
+    for _ in 0..YIELDS {
         if let Some(success) = attempt() {
             return Some(success);
         }
@@ -48,7 +47,7 @@ impl<T> Turns<T> {
     /// Acts after all earlier turns, unless one of them returned false. Tells whether the turns go on.
     pub fn take(&self, turn: u64, act: impl FnOnce(&mut T) -> bool) -> bool {
         self.sleep_until(turn.saturating_sub(1));
-        linger(YIELDS_FOR_TURN, || self.has_reached(turn).then_some(()));
+        linger(|| self.has_reached(turn).then_some(()));
         self.sleep_until(turn);
         let go_on = !self.stopped() && act(&mut lock(&self.value));
         self.pass(if go_on { turn + 1 } else { STOPPED });
