@@ -151,6 +151,11 @@ impl Budget {
         if total < self.next_clock.get() { Ok(()) } else { self.look_around() }
     }
 
+    /// The steps counted so far.
+    pub fn steps(&self) -> u64 {
+        self.steps.get()
+    }
+
     /// Tries work that has an alternative. `None` if it takes more than `steps` or grows too large.
     /// Steps are counted, not timed, so the outcome is the same on every run.
     pub fn attempt<T>(&self, steps: u64, work: impl FnOnce() -> Bounded<T>) -> Bounded<Option<T>> {

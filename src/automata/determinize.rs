@@ -7,9 +7,12 @@ use dashu_int::UBig;
 
 use super::marked::{pack, subsets, unpack};
 use super::rational::{Sparse, sparse};
-use super::{Automaton, Marked, State};
+use super::{Automaton, Edge, Marked, State};
 use crate::budget::{Bounded, Budget};
 use crate::hash::Set;
+
+/// A larger automaton that is deterministic from its end is read from there first.
+const FEW_STATES: usize = 16;
 
 /// A question about a number that a finite quotient of ℕ can answer.
 pub struct Test<'a> {
@@ -72,13 +75,19 @@ impl Marked {
 
     /// The same, or `None` if it takes more than `most` states from either end.
     pub fn tested_within(&self, test: &Test, most: usize, budget: &Budget) -> Bounded<Option<Marked>> {
-        let found = match self.subsets(&self.automaton, true, test, most, budget)? {
-            Some(forward) => Some(forward),
-            None => {
-                self.subsets(&self.automaton.reversed(), false, test, most, budget)?.map(|a| a.reversed())
+        let mirror = self.automaton.reversed();
+        let is_deterministic =
+            |edges: &Vec<Edge>| edges.windows(2).all(|pair| pair[0].symbol != pair[1].symbol);
+        let end_first = self.size() > FEW_STATES
+            && [&mirror, &self.automaton].map(|a| a.edges.iter().all(is_deterministic)) == [true, false];
+        for forward in [!end_first, end_first] {
+            if let Some(found) =
+                self.subsets(if forward { &self.automaton } else { &mirror }, forward, test, most, budget)?
+            {
+                return self.with(if forward { found } else { found.reversed() }, budget).map(Some);
             }
-        };
-        found.map(|automaton| self.with(automaton, budget)).transpose()
+        }
+        Ok(None)
     }
 
     /// For a function with values 0 and 1, its deterministic form if that is no larger.

@@ -16,12 +16,13 @@ const SMALL_QUOTIENT: usize = 2_000;
 /// A long sum is added up whenever this many terms wait.
 const BATCH: usize = 4_096;
 
-/// What an amount is remembered by: a leaf by its text, and a shared node by its address.
+/// What an amount is remembered by: a leaf by its text, and a shared node or a slice's series by its address.
 #[derive(PartialEq, Eq, Hash)]
 pub(super) enum Key {
     Word(String),
     Regex(String),
     Distance(Point, Point),
+    Slice(usize, Range),
     Shared(usize),
 }
 
@@ -30,6 +31,7 @@ impl Key {
         match &*amount.kind {
             AmountKind::Word(word) if word.len() <= 4 => Some(Key::Word(word.clone())),
             AmountKind::Regex(regex) => Some(Key::Regex(regex.text.clone())),
+            AmountKind::On(series, range) => Some(Key::Slice(series.unwrapped().address(), range.clone())),
             AmountKind::Distance(p, q) => Some(Key::Distance(p.clone(), q.clone())),
             _ => (Arc::strong_count(&amount.kind) > 1).then(|| Key::Shared(amount.address())),
         }

@@ -77,7 +77,12 @@ impl Lowering<'_> {
                     (None, _) => Test::up_to(value + UBig::ONE, holds),
                 };
                 let amount = self.amount(amount)?;
-                Ok(self.test_by_cases(&self.collapse(&amount)?, &test, &[])?.into())
+                let key = (self.collapse(&amount)?, modulus.clone(), *comparison, value.clone(), wanted);
+                if !self.tested.contains_key(&key) {
+                    let tested = key.0.tested(&test, budget)?.into();
+                    self.tested.insert(key.clone(), tested);
+                }
+                Ok(self.tested[&key].clone())
             }
         }
     }
@@ -99,6 +104,12 @@ impl Lowering<'_> {
 
     /// Sorts the cases by the first part that is `wanted`, so that no two overlap.
     fn one_is(&mut self, parts: &[Condition], wanted: bool) -> Bounded<Factored> {
+        if parts.len() > MOST_ALTERNATIVES {
+            // In halves, so that the growing sum is not built again for each part.
+            let join = if wanted { Condition::any } else { Condition::all };
+            let (left, right) = parts.split_at(parts.len() / 2);
+            return self.one_is(&[join(left.to_vec()), join(right.to_vec())], wanted);
+        }
         let Some((last, earlier)) = parts.split_last() else { return Ok(Factored::truth(false)) };
         let mut sum = self.condition(last, wanted)?;
         for part in earlier.iter().rev() {
@@ -185,6 +196,7 @@ impl Lowering<'_> {
 
 /// A longer conjunction is multiplied out if it can be, so that definitions cannot double it for ever.
 const MOST_FACTORS: usize = 64;
+const MOST_ALTERNATIVES: usize = 8;
 
 /// The points outside a quantifier whose letters it compares with others.
 fn compared_outside(quantified: &Condition) -> Vec<&Point> {

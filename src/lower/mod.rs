@@ -17,6 +17,8 @@ pub use clearing::lower_cleared;
 pub use flatten::{Emit, Loop, flatten};
 pub use transducer::{FailedRun, failed_runs};
 
+use dashu_int::UBig;
+
 use self::factors::Factored;
 use crate::automata::{Alphabet, Anchor, Automaton, Function, Marked, Symbol, regex_letter_sets};
 use crate::budget::{Bounded, Budget, Limit};
@@ -41,12 +43,20 @@ pub struct Lowering<'a> {
     /// Each entry holds its node, so that its address cannot be used again.
     conditions: Map<(usize, bool), (Condition, Factored)>,
     amounts: Map<amount::Key, (Amount, Factored)>,
+    /// Comparisons of an amount with a number, which a table of cases repeats many times.
+    tested: Map<(Marked, Option<UBig>, Comparison, UBig, bool), Factored>,
 }
 
 impl<'a> Lowering<'a> {
     pub fn new(program: &Program, budget: &'a Budget) -> Bounded<Self> {
         let alphabet = classes_of(program, budget)?;
-        Ok(Lowering { alphabet, budget, conditions: Map::default(), amounts: Map::default() })
+        Ok(Lowering {
+            alphabet,
+            budget,
+            conditions: Map::default(),
+            amounts: Map::default(),
+            tested: Map::default(),
+        })
     }
 
     pub fn alphabet(&self) -> &Alphabet {

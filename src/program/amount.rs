@@ -70,3 +70,10 @@ pub struct Transition {
     pub letters: LetterSet,
     pub weight: UBig,
 }
+
+impl Amount {
+    /// The body of a call, through any number of them, or else the amount itself.
+    pub fn unwrapped(&self) -> &Amount {
+        if let AmountKind::Call(_, body) = &*self.kind { body.unwrapped() } else { self }
+    }
+}

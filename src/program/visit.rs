@@ -2,7 +2,10 @@
 
 use std::sync::Arc;
 
-use super::{Amount, AmountKind, Argument, Base, Call, Condition, ConditionKind, Index, Point, Statement, StatementKind};
+use super::{
+    Amount, AmountKind, Argument, Base, Call, Condition, ConditionKind, Index, Point, Statement,
+    StatementKind,
+};
 use crate::hash::Set;
 
 #[derive(Clone, Copy)]
@@ -146,7 +149,9 @@ impl<'a> Node<'a> {
             Argument::Amount(amount) => Node::Amount(amount).free(),
             Argument::Condition(condition) => Node::Condition(condition).free(),
             Argument::Point(point) => point.index().into_iter().collect(),
-            Argument::Slice(range) => [&range.start, &range.end].into_iter().filter_map(Point::index).collect(),
+            Argument::Slice(range) => {
+                [&range.start, &range.end].into_iter().filter_map(Point::index).collect()
+            }
         });
         let mut given = given.peekable();
         given.peek().is_some() && {

@@ -173,7 +173,7 @@ impl Term {
             guard: Condition::all([self.guard.clone(), other.guard.clone()]),
             factors: [&self.factors[..], &other.factors].concat(),
             letters: [&self.letters[..], &other.letters].concat(),
-pool: [&self.pool[..], &other.pool].concat(),
+            pool: [&self.pool[..], &other.pool].concat(),
         }
     }
 

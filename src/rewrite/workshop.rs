@@ -17,6 +17,9 @@ use crate::linear::{Representation, difference};
 use crate::lower::{Emit, Lowering, flatten};
 use crate::program::{Amount, Condition, Index, Program};
 
+/// What one rewrite may spend in all on being shorter than it must be.
+const SPARE_STEPS: u64 = 8_000_000;
+
 pub struct Workshop<'a> {
     pub program: &'a Program,
     pub budget: &'a Budget,
@@ -30,8 +33,10 @@ pub struct Workshop<'a> {
     /// The tests of the focus, and those with the ones derived from them.
     pub dictionaries: [Option<Rc<Dictionary>>; 2],
     /// How many pools of terms have been made.
-pub pools: usize,
-factors: Map<(usize, usize), (Factor, Amount)>,
+    pub pools: usize,
+    /// The steps that are left for [`Workshop::polish`].
+    spare_steps: u64,
+    factors: Map<(usize, usize), (Factor, Amount)>,
 }
 
 /// What is left of a function when some terms are taken off. It may be negative, or a fraction.
@@ -73,7 +78,8 @@ impl<'a> Workshop<'a> {
             focus: flatten(&program.body),
             dictionaries: [None, None],
             pools: 0,
-factors: Map::default(),
+            spare_steps: SPARE_STEPS,
+            factors: Map::default(),
         })
     }
 
@@ -91,6 +97,22 @@ factors: Map::default(),
             (std::mem::replace(&mut self.focus, emits.to_vec()), std::mem::take(&mut self.dictionaries));
         let result = work(self);
         (self.focus, self.dictionaries) = outer;
+        result
+    }
+
+    /// Tries work that can only make the result shorter, for at most `steps` of those to spare.
+    pub fn polish<T>(
+        &mut self,
+        steps: u64,
+        work: impl FnOnce(&mut Self) -> Bounded<T>,
+    ) -> Bounded<Option<T>> {
+        let (budget, spare) = (self.budget, self.spare_steps);
+        if spare == 0 {
+            return Ok(None);
+        }
+        let started = budget.steps();
+        let result = budget.attempt(steps.min(spare), || work(self));
+        self.spare_steps = spare.saturating_sub(budget.steps() - started);
         result
     }
 

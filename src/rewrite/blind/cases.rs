@@ -33,6 +33,9 @@ pub fn cases(emit: &Emit, letters: &LetterSet) -> Option<Vec<Emit>> {
     if let Some(unrolled) = (1..emit.loops.len()).rev().find_map(|place| unrolled(emit, place)) {
         return Some(unrolled);
     }
+    if let Some(alternatives) = by_alternative(emit) {
+        return Some(alternatives);
+    }
     let nodes = Node::all_under(emit.guards.iter().map(Node::Condition));
     nodes.into_iter().find_map(|node| if let Node::Condition(test) = node { split(&test.kind) } else { None })
 }
@@ -56,6 +59,19 @@ pub fn compared_with<'a>(test: &'a ConditionKind, at: &Point) -> Option<(&'a Poi
     }
 }
 
+/// If an `||` that joins two loops has an operand on one index: where that holds, and where it does not.
+fn by_alternative(emit: &Emit) -> Option<Vec<Emit>> {
+    let indices = |test: &Condition| Node::Condition(test).free().len();
+    let conjuncts = emit.guards.iter().flat_map(Condition::conjuncts).collect_vec();
+    conjuncts.iter().enumerate().filter(|(_, test)| indices(test) > 1).find_map(|(place, test)| {
+        let mut failures = test.negated().conjuncts();
+        let failure = failures.remove(failures.iter().position(|failure| indices(failure) <= 1)?);
+        let others = [&conjuncts[..place], &conjuncts[place + 1..]].concat();
+        let cases = [vec![failure.negated()], vec![failure, Condition::all(failures).negated()]];
+        Some(cases.map(|case| Emit { guards: [&others[..], &case].concat(), ..emit.clone() }).to_vec())
+    })
+}
+
 /// One emit for each distance, if a loop stays near the index of another.
 fn unrolled(emit: &Emit, place: usize) -> Option<Vec<Emit>> {
     let (index, conditions) = (&emit.loops[place].index, emit.conditions());
@@ -65,13 +81,20 @@ fn unrolled(emit: &Emit, place: usize) -> Option<Vec<Emit>> {
         lows.extend((!passes[0]).then(|| bound.plus(i64::from(!passes[1]))));
         highs.extend((!passes[2]).then(|| bound.plus(-i64::from(!passes[1]))));
     }
-    let windows = lows.iter().cartesian_product(&highs).filter(|(low, high)| low.base == high.base && low.index().is_some());
-    let (low, width) = windows.map(|(low, high)| (low, high.offset - low.offset)).min_by_key(|(_, width)| *width)?;
+    let windows = lows
+        .iter()
+        .cartesian_product(&highs)
+        .filter(|(low, high)| low.base == high.base && low.index().is_some());
+    let (low, width) =
+        windows.map(|(low, high)| (low, high.offset - low.offset)).min_by_key(|(_, width)| *width)?;
     let others = emit.loops.iter().filter(|each| each.index != *index);
     let loops = others.map(|each| Loop { index: each.index.clone(), range: Range::WHOLE }).collect_vec();
     let case = |distance: i64| {
         let at = low.plus(distance);
-        let inside = [Condition::order(&at, Comparison::GreaterOrEqual, &Point::ZERO), Condition::order(&at, Comparison::Less, &Point::LEN)];
+        let inside = [
+            Condition::order(&at, Comparison::GreaterOrEqual, &Point::ZERO),
+            Condition::order(&at, Comparison::Less, &Point::LEN),
+        ];
         let guards = conditions.iter().map(|test| test.substituted(index, &at)).chain(inside).collect();
         Emit { loops: loops.clone(), guards, amount: emit.amount.substituted(index, &at) }
     };
@@ -82,9 +105,15 @@ fn unrolled(emit: &Emit, place: usize) -> Option<Vec<Emit>> {
 fn bound_on(index: &Index, test: &Condition) -> Option<(Comparison, Point)> {
     match &*test.kind {
         ConditionKind::Order(p, _, q) if p.base == q.base => None,
-        ConditionKind::Order(p, comparison, q) if p.index() == Some(index) => Some((*comparison, q.plus(-p.offset))),
-        ConditionKind::Order(p, comparison, q) if q.index() == Some(index) => Some((comparison.mirrored(), p.plus(-q.offset))),
-        ConditionKind::Not(inner) => bound_on(index, inner).map(|(comparison, bound)| (comparison.negated(), bound)),
+        ConditionKind::Order(p, comparison, q) if p.index() == Some(index) => {
+            Some((*comparison, q.plus(-p.offset)))
+        }
+        ConditionKind::Order(p, comparison, q) if q.index() == Some(index) => {
+            Some((comparison.mirrored(), p.plus(-q.offset)))
+        }
+        ConditionKind::Not(inner) => {
+            bound_on(index, inner).map(|(comparison, bound)| (comparison.negated(), bound))
+        }
         _ => None,
     }
 }

@@ -44,7 +44,7 @@ impl Workshop<'_> {
             return Ok(Outcome::Found(best.terms().unwrap_or_default()));
         }
         let outcome = match best.exists() {
-            true => budget.attempt(MODEST, || self.by_growth(rest, degree, most_skips))?,
+            true => self.polish(MODEST, |shop| shop.by_growth(rest, degree, most_skips))?,
             false => Some(self.by_growth(rest, degree, most_skips)?),
         };
         match outcome {
@@ -80,7 +80,7 @@ impl Workshop<'_> {
 
     /// The terms of `top` with some hits skipped, and terms for what they leave.
     fn below(&mut self, rest: &Rest, top: &[Term], degree: usize, most_skips: usize) -> Bounded<Outcome> {
-        let (budget, mut trial) = (self.budget, Trial::new(rest, self));
+        let mut trial = Trial::new(rest, self);
         if !trial.allows(&[], self)? {
             return Ok(Outcome::Negative);
         }
@@ -91,11 +91,12 @@ impl Workshop<'_> {
                 if !tried.insert(terms.iter().flat_map(|term| &term.factors).map(Factor::key).collect_vec()) {
                     continue;
                 }
-                let mut go_on = || {
-                    let left = self.minus(rest, &terms)?;
-                    self.level(&left, degree - 1, 2 * skip + 4)
+                let go_on = |shop: &mut Self| {
+                    let left = shop.minus(rest, &terms)?;
+                    shop.level(&left, degree - 1, 2 * skip + 4)
                 };
-                let outcome = if best.exists() { budget.attempt(MODEST / 2, go_on)? } else { Some(go_on()?) };
+                let outcome =
+                    if best.exists() { self.polish(MODEST / 2, go_on)? } else { Some(go_on(self)?) };
                 match outcome {
                     Some(Outcome::Found(lower)) => best.offer(Some([terms, lower].concat()), self)?,
                     Some(Outcome::TooSteep) => return Ok(Outcome::TooSteep),

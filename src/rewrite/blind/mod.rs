@@ -70,22 +70,25 @@ impl Workshop<'_> {
     fn search(&mut self, goal: Goal) -> Bounded<Vec<Term>> {
         let (budget, rest, mut best) = (self.budget, Rest::of(goal.function), Best::default());
         // A fit over many letters needs many samples, and a part has few letters that matter.
-        let fit_first = self.alphabet().len() <= FEW_CLASSES;
+        let fit_first = self.alphabet().len() <= FEW_CLASSES && self.as_written(goal.emits).is_none();
         for is_fit in [fit_first, !fit_first] {
             if !best.is_within(2 * SHORT) {
-                let find = || if is_fit { self.fit(&rest, goal.degree, Reach::Own) } else { self.by_parts(goal) };
-                let found = budget.attempt(if is_fit && best.exists() { MODEST } else { AMPLE }, find)?.flatten();
+                let find =
+                    || if is_fit { self.fit(&rest, goal.degree, Reach::Own) } else { self.by_parts(goal) };
+                let found =
+                    budget.attempt(if is_fit && best.exists() { MODEST } else { AMPLE }, find)?.flatten();
                 best.offer(found, self)?;
             }
         }
-if best.is_within(SHORT * (1 + goal.degree)) && goal.degree > 1 || best.is_within(SHORT) {
+        if best.is_within(SHORT * (1 + goal.degree)) && goal.degree > 1 || best.is_within(SHORT) {
             return Ok(best.terms().unwrap_or_default());
         }
         if goal.degree <= 1 {
             self.search_one_loop(goal, &mut best)?;
         }
         if best.exists() && !best.is_within(SHORT) {
-            let general = budget.attempt(if best.is_within(8 * SHORT) { MODEST / 4 } else { MODEST }, || self.descend(&rest, goal.degree))?.flatten();
+            let steps = if best.is_within(8 * SHORT) { MODEST / 4 } else { MODEST };
+            let general = self.polish(steps, |shop| shop.descend(&rest, goal.degree))?.flatten();
             best.offer(general, self)?;
         }
         match best.terms() {

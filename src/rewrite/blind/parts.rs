@@ -61,10 +61,11 @@ impl Workshop<'_> {
         let mut product = vec![Term::constant(1, Condition::all([]))];
         for factor in factors {
             let Some(terms) = self.part(std::slice::from_ref(factor), true)? else { return Ok(None) };
-            let both_have_letters = [&product, &terms].iter().all(|terms| terms.iter().any(|term| !term.letters.is_empty()));
+            let both_have_letters =
+                [&product, &terms].iter().all(|terms| terms.iter().any(|term| !term.letters.is_empty()));
             product = multiply(&product, &terms);
             if product.len() > MOST_PIECES || both_have_letters {
-return Ok(None);
+                return Ok(None);
             }
         }
         if factors.len() == 1 {
@@ -120,7 +121,7 @@ return Ok(None);
         }
     }
 
-/// Drops each conjunct of a counter's test that the others imply, the longest first.
+    /// Drops each conjunct of a counter's test that the others imply, the longest first.
     fn without_needless_tests(&mut self, mut term: Term) -> Bounded<Term> {
         let index = self.index.clone();
         for Factor { counter, .. } in &mut term.factors {
@@ -152,7 +153,7 @@ return Ok(None);
             let mut product = vec![Term::constant(1, Condition::all([]))];
             for factor in independent(&summand) {
                 let comes_apart =
-                    matches!(*unwrapped(&factor.amount).kind, AmountKind::Sum(_) | AmountKind::Block(_));
+                    matches!(*factor.amount.unwrapped().kind, AmountKind::Sum(_) | AmountKind::Block(_));
                 let inner = || self.as_written(std::slice::from_ref(&factor));
                 let factor =
                     self.plain(&factor).map(|term| vec![term]).or_else(|| comes_apart.then(inner)?)?;
@@ -166,7 +167,7 @@ return Ok(None);
     /// The term of an emit that is a number, a guard, `len - c` or a counter as it stands.
     pub fn plain(&self, emit: &Emit) -> Option<Term> {
         let (test, always, amount) =
-            (Condition::all(emit.conditions()), Condition::all([]), unwrapped(&emit.amount));
+            (Condition::all(emit.conditions()), Condition::all([]), emit.amount.unwrapped());
         let counted = |test, skip| vec![Factor { counter: Counter::of(&self.index, test), skip }];
         let term = match (&emit.loops[..], &*amount.kind) {
             _ if !can_print(Node::Condition(&test)) => return None,
@@ -191,15 +192,11 @@ return Ok(None);
     }
 }
 
-fn unwrapped(amount: &Amount) -> &Amount {
-    if let AmountKind::Call(_, body) = &*amount.kind { unwrapped(body) } else { amount }
-}
-
 /// The same sum, with each amount that is a sum or a block taken apart.
 fn summands(emits: &[Emit]) -> Option<Vec<Emit>> {
     let (mut todo, mut found) = (emits.iter().rev().cloned().collect_vec(), Vec::new());
     while let Some(emit) = todo.pop() {
-        match &*unwrapped(&emit.amount).kind {
+        match &*emit.amount.unwrapped().kind {
             AmountKind::Sum(parts) => {
                 todo.extend(parts.iter().rev().map(|part| Emit { amount: part.clone(), ..emit.clone() }))
             }
@@ -218,7 +215,7 @@ fn summands(emits: &[Emit]) -> Option<Vec<Emit>> {
 }
 
 fn factors_of(amount: &Amount, factors: &mut Vec<Amount>) {
-    match &*unwrapped(amount).kind {
+    match &*amount.unwrapped().kind {
         AmountKind::Hadamard(parts) if factors.len() < MOST_PIECES => {
             parts.iter().for_each(|part| factors_of(part, factors))
         }

@@ -29,6 +29,7 @@ pub type Cases = Vec<(UBig, Condition)>;
 
 /// A function that needs more deterministic states than this, beyond its own size, is taken apart.
 const FEW_STATES: usize = 200;
+const STEPS_FOR_A_FORMULA: u64 = 800_000;
 
 /// A deterministic automaton. The label of a state is the place of its value, and the first value is 0.
 struct Valued {
@@ -75,7 +76,9 @@ impl Workshop<'_> {
         let mut forms = vec![table.by_numbers(self)?];
         forms.extend(table.by_regexes(self)?);
         let mut best = self.cheapest(forms);
-        if let Some(formulas) = self.formulas(table, self.cases_cost(&best))? {
+        let most = self.cases_cost(&best);
+        if let Some(formulas) = self.polish(STEPS_FOR_A_FORMULA, |shop| shop.formulas(table, most))?.flatten()
+        {
             best = self.cheapest(vec![formulas, best]);
         }
         Ok(best)

@@ -69,7 +69,13 @@ impl<'a> Harvest<'a> {
                 self.tests.push(matches(&at, &at.plus(word.chars().count() as i64), amount));
             }
             AmountKind::Quotient(_, modulus) if *modulus <= FEW_RESIDUES.into() => {
-                let multiple = Condition::remainder(vec![(at.base.clone(), 1)], 0.into(), modulus, Comparison::Equal, &UBig::ZERO);
+                let multiple = Condition::remainder(
+                    vec![(at.base.clone(), 1)],
+                    0.into(),
+                    modulus,
+                    Comparison::Equal,
+                    &UBig::ZERO,
+                );
                 self.note_period(&multiple);
                 self.tests.extend(residues(&multiple));
             }

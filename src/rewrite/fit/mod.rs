@@ -114,10 +114,16 @@ impl Workshop<'_> {
         let candidates = Candidates::new(&dictionary, equations, degree, reach, self.budget)?;
         let mut best = None::<Vec<Term>>;
         // A higher degree has descent to fall back on, which makes better use of many counters.
-        let rungs = if reach == Reach::Derived && equations.pumps == 0 && degree > 1 { 2 } else { MONOMIALS_TRIED.len() };
+        let rungs = if reach == Reach::Derived && equations.pumps == 0 && degree > 1 {
+            2
+        } else {
+            MONOMIALS_TRIED.len()
+        };
         for tried in MONOMIALS_TRIED.into_iter().take(rungs) {
             match self.fit_among(&candidates, &right_sides, tried)? {
-                Fit::Found(terms) if best.as_ref().is_none_or(|best| terms.len() < best.len()) => best = Some(terms),
+                Fit::Found(terms) if best.as_ref().is_none_or(|best| terms.len() < best.len()) => {
+                    best = Some(terms)
+                }
                 Fit::NeedsMoreSamples if best.is_none() => return Ok(Fit::NeedsMoreSamples),
                 Fit::None => {}
                 Fit::Found(_) | Fit::NeedsMoreSamples => break,
@@ -129,7 +135,7 @@ impl Workshop<'_> {
         Ok(best.map_or(Fit::None, Fit::Found))
     }
 
-fn fit_among(&self, candidates: &Candidates, right_sides: &[RBig], tried: usize) -> Bounded<Fit> {
+    fn fit_among(&self, candidates: &Candidates, right_sides: &[RBig], tried: usize) -> Bounded<Fit> {
         let monomials = candidates.monomials(right_sides, tried, self.budget)?;
         let row = |(at, side): (usize, &RBig)| {
             let entries = monomials.iter().map(|monomial| echelon::residue(candidates.value(monomial, at)));
@@ -143,7 +149,9 @@ fn fit_among(&self, candidates: &Candidates, right_sides: &[RBig], tried: usize)
             Reduced::Underdetermined => return Ok(Fit::NeedsMoreSamples),
         };
         let costs = kept.iter().map(|&column| monomials[column].cost).collect_vec();
-        let Some(solution) = tableau.cheap_solution(&costs, MOST_PIVOTS, self.budget)? else { return Ok(Fit::None) };
+        let Some(solution) = tableau.cheap_solution(&costs, MOST_PIVOTS, self.budget)? else {
+            return Ok(Fit::None);
+        };
         let chosen =
             solution.into_iter().map(|(column, coefficient)| (&monomials[kept[column]], coefficient));
         Ok(Fit::Found(candidates.terms(chosen, &self.index)))

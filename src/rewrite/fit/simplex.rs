@@ -53,7 +53,11 @@ pub struct Tableau<N> {
 pub type Solution<N> = Vec<(usize, N)>;
 
 /// Non-negative coefficients that make `target` of the `columns`, if there are any.
-pub fn cone_coordinates(columns: &[Vec<RBig>], target: &[RBig], budget: &Budget) -> Bounded<Option<Solution<RBig>>> {
+pub fn cone_coordinates(
+    columns: &[Vec<RBig>],
+    target: &[RBig],
+    budget: &Budget,
+) -> Bounded<Option<Solution<RBig>>> {
     let row = |at: usize| columns.iter().map(|column| &column[at]).chain([&target[at]]).cloned().collect();
     let mut tableau = Tableau { rows: (0..target.len()).map(row).collect(), basis: vec![0; target.len()] };
     for row in (0..target.len()).rev() {
@@ -68,7 +72,12 @@ pub fn cone_coordinates(columns: &[Vec<RBig>], target: &[RBig], budget: &Budget)
 
 impl Tableau<RBig> {
     /// A solution with no negative coefficient and few cheap columns, if one is found in `most` pivots.
-    pub fn cheap_solution(&self, costs: &[usize], most: usize, budget: &Budget) -> Bounded<Option<Solution<RBig>>> {
+    pub fn cheap_solution(
+        &self,
+        costs: &[usize],
+        most: usize,
+        budget: &Budget,
+    ) -> Bounded<Option<Solution<RBig>>> {
         let rounded = |entry: &RBig| if entry.is_zero() { 0.0 } else { entry.to_f64_fast() };
         let rows = self.rows.iter().map(|row| row.iter().map(rounded).collect()).collect();
         let mut guess = Tableau { rows, basis: self.basis.clone() };
@@ -78,7 +87,8 @@ impl Tableau<RBig> {
         guess.make_cheap(costs, most, budget)?;
         let chosen = guess.solution().into_iter().map(|(column, _)| column).collect_vec();
         let column = |&at: &usize| self.rows.iter().map(|row| row[at].clone()).collect_vec();
-        let exact = cone_coordinates(&chosen.iter().map(column).collect_vec(), &column(&costs.len()), budget)?;
+        let exact =
+            cone_coordinates(&chosen.iter().map(column).collect_vec(), &column(&costs.len()), budget)?;
         Ok(exact.map(|solution| solution.into_iter().map(|(place, value)| (chosen[place], value)).collect()))
     }
 }
@@ -89,14 +99,17 @@ fn right_side<N>(row: &[N]) -> &N {
 
 impl<N: Number> Tableau<N> {
     fn solution(&self) -> Solution<N> {
-        let values = self.basis.iter().zip(&self.rows).map(|(&column, row)| (column, right_side(row).clone()));
+        let values =
+            self.basis.iter().zip(&self.rows).map(|(&column, row)| (column, right_side(row).clone()));
         values.filter(|(_, value)| value.sign() != 0).sorted_by_key(|(column, _)| *column).collect()
     }
 
     /// Pivots until no right side is negative. Bland's rule keeps this from cycling.
     fn make_feasible(&mut self, most: usize, budget: &Budget) -> Bounded<bool> {
         for _ in 0..most {
-            let Some(row) = self.least_row(|row| (right_side(row).sign() < 0).then_some(())) else { return Ok(true) };
+            let Some(row) = self.least_row(|row| (right_side(row).sign() < 0).then_some(())) else {
+                return Ok(true);
+            };
             let entries = &self.rows[row][..self.rows[row].len() - 1];
             let Some(column) = entries.iter().position(|entry| entry.sign() < 0) else { break };
             self.pivot(row, column, budget)?;
@@ -112,7 +125,10 @@ impl<N: Number> Tableau<N> {
         }
         for _ in 0..most {
             let entering = reduced[..costs.len()].iter().position(|cost| cost.sign() < 0);
-            let Some((column, (row, _))) = entering.and_then(|column| Some((column, self.leaving(column)?))) else { break };
+            let Some((column, (row, _))) = entering.and_then(|column| Some((column, self.leaving(column)?)))
+            else {
+                break;
+            };
             self.pivot(row, column, budget)?;
             eliminate(&mut reduced, &self.rows[row], column);
         }
@@ -128,7 +144,8 @@ impl<N: Number> Tableau<N> {
 
     /// The row that leaves if a column enters, and the coefficient that the column then has.
     fn leaving(&self, column: usize) -> Option<(usize, N)> {
-        let ratio = |row: &[N]| (row[column].sign() > 0).then(|| right_side(row).clone() / row[column].clone());
+        let ratio =
+            |row: &[N]| (row[column].sign() > 0).then(|| right_side(row).clone() / row[column].clone());
         let row = self.least_row(ratio)?;
         Some((row, ratio(&self.rows[row])?))
     }
@@ -147,7 +164,8 @@ impl<N: Number> Tableau<N> {
 
     /// The row with the least key, and of those the one with the first column.
     fn least_row<K: PartialOrd>(&self, key: impl Fn(&[N]) -> Option<K>) -> Option<usize> {
-        let keyed = self.rows.iter().enumerate().filter_map(|(at, row)| Some((key(row)?, self.basis[at], at)));
+        let keyed =
+            self.rows.iter().enumerate().filter_map(|(at, row)| Some((key(row)?, self.basis[at], at)));
         keyed.reduce(|least, next| if next < least { next } else { least }).map(|(.., at)| at)
     }
 
@@ -155,8 +173,13 @@ impl<N: Number> Tableau<N> {
         let mut solved = std::mem::take(&mut self.rows[row]);
         budget.work(solved.len() * self.rows.len() * N::COST / 64)?;
         let scale = solved[column].clone();
-        solved.iter_mut().for_each(|entry| *entry = if entry.sign() == 0 { N::default() } else { entry.clone() / scale.clone() });
-        self.rows.iter_mut().filter(|other| !other.is_empty()).for_each(|other| eliminate(other, &solved, column));
+        solved.iter_mut().for_each(|entry| {
+            *entry = if entry.sign() == 0 { N::default() } else { entry.clone() / scale.clone() }
+        });
+        self.rows
+            .iter_mut()
+            .filter(|other| !other.is_empty())
+            .for_each(|other| eliminate(other, &solved, column));
         (self.rows[row], self.basis[row]) = (solved, column);
         Ok(())
     }

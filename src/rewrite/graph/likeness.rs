@@ -19,7 +19,7 @@ impl Workshop<'_> {
         let (budget, mut sum) = (self.budget, positions.clone());
         sum.edges.iter_mut().flatten().for_each(|edge| edge.symbol /= 2);
         let (sum, exact) = (Rest::of(&sum.reduced(budget)?), self.describe_positions(positions)?);
-        let (cases, unit) = match budget.attempt(STEPS_FOR_A_LIKENESS, || self.likeness(&sum))?.flatten() {
+        let (cases, unit) = match self.polish(STEPS_FOR_A_LIKENESS, |shop| shop.likeness(&sum))?.flatten() {
             Some(terms) => {
                 let unit = unit_of(terms.iter().map(|term| &term.coefficient));
                 let test = |term: &Term| Condition::all([term.factors[0].counter.hit(), term.guard.clone()]);

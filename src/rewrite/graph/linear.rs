@@ -35,7 +35,7 @@ struct Split {
 }
 
 /// An attempt at a second way of writing may take this many steps.
-const STEPS_FOR_ANOTHER_FORM: u64 = 3_000_000;
+const STEPS_FOR_ANOTHER_FORM: u64 = 1_000_000;
 
 impl Gauged {
     /// Ways to write `unit` times the series. None if it is negative somewhere.
@@ -54,7 +54,7 @@ impl Gauged {
                     ways.push(split.terms(&unit, is_folded, shop)?);
                 } else {
                     ways.extend(
-                        budget.attempt(STEPS_FOR_ANOTHER_FORM, || split.terms(&unit, is_folded, shop))?,
+                        shop.polish(STEPS_FOR_ANOTHER_FORM, |shop| split.terms(&unit, is_folded, shop))?,
                     );
                 }
             }

@@ -139,7 +139,7 @@ impl Part {
 
     fn in_cone(&self, rays: &[Vector], effect: &Vector, budget: &Budget) -> Bounded<Option<Vector>> {
         let columns = rays.iter().map(|ray| self.dense(ray)).collect_vec();
-        
+
         Ok(cone_coordinates(&columns, &self.dense(effect), budget)?.map(Vector::from_iter))
     }
 

@@ -46,7 +46,11 @@ impl Printer {
             AmountKind::Block(body) => (format!("{{ {} }}", self.statements(body)), Level::Atom),
             AmountKind::Automaton(automaton) => (self.automaton(automaton), Level::Atom),
             AmountKind::Transducer(_) => unreachable!("only what passes `can_print` is printed"),
-            AmountKind::Call(call, body) if amount.span != Span::NOWHERE && Node::Amount(amount).has_idle_index(call) => self.value(body),
+            AmountKind::Call(call, body)
+                if amount.span != Span::NOWHERE && Node::Amount(amount).has_idle_index(call) =>
+            {
+                self.value(body)
+            }
             AmountKind::Call(call, body) => {
                 self.call(call, amount.span, amount.kind.clone(), |this| this.amount(body))
             }

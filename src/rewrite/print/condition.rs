@@ -88,7 +88,11 @@ impl Printer {
                 };
                 compared(left, sign(*comparison), value.to_string())
             }
-            ConditionKind::Call(call, body) if condition.span != Span::NOWHERE && Node::Condition(condition).has_idle_index(call) => self.test(body, wanted),
+            ConditionKind::Call(call, body)
+                if condition.span != Span::NOWHERE && Node::Condition(condition).has_idle_index(call) =>
+            {
+                self.test(body, wanted)
+            }
             ConditionKind::Call(call, body) => {
                 negatable(
                     self.call(call, condition.span, condition.kind.clone(), |this| this.condition(body)),

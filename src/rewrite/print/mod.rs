@@ -91,7 +91,10 @@ impl Printer {
 
     /// Whether a text holds the name of an index that is in scope.
     pub fn names_an_index(&self, text: &str) -> bool {
-        syntax::lex(text, 0).tokens.iter().any(|(_, span)| self.scope.iter().any(|(_, name)| *name == text[span.bytes()]))
+        syntax::lex(text, 0)
+            .tokens
+            .iter()
+            .any(|(_, span)| self.scope.iter().any(|(_, name)| *name == text[span.bytes()]))
     }
 
     pub fn leave(&mut self) {

@@ -27,7 +27,7 @@ pub struct Edit {
 }
 
 /// A part that takes more steps than this to judge by itself is left as it is.
-const STEPS_FOR_A_PART: u64 = 20_000_000;
+const STEPS_FOR_A_PART: u64 = 8_000_000;
 
 /// In a longer program, statements are judged only one by one.
 const MOST_PAIRED: usize = 8;
@@ -35,7 +35,7 @@ const MOST_PAIRED: usize = 8;
 pub struct Editor<'a, 'b> {
     shop: &'a mut Workshop<'b>,
     text: &'a str,
-pub printer: Printer,
+    pub printer: Printer,
     pub edits: Vec<Edit>,
 }
 
@@ -68,15 +68,24 @@ impl<'a, 'b> Editor<'a, 'b> {
     /// Rewrites each two statements that are blind only together, and gives their places.
     fn pairs(&mut self, body: &[Statement]) -> Bounded<Vec<usize>> {
         let (budget, mut visible, mut paired) = (self.shop.budget, Vec::new(), Vec::new());
-        for (place, statement) in body.iter().enumerate().filter(|_| (3..=MOST_PAIRED).contains(&body.len())) {
+        for (place, statement) in body.iter().enumerate().filter(|_| (3..=MOST_PAIRED).contains(&body.len()))
+        {
             let emits = flatten(std::slice::from_ref(statement));
-            visible.extend((!analyze(&self.shop.function(&emits)?, budget)?.is_blind()).then_some((place, emits)));
+            visible.extend(
+                (!analyze(&self.shop.function(&emits)?, budget)?.is_blind()).then_some((place, emits)),
+            );
         }
-        for ((first, ours), (second, theirs)) in visible.iter().tuple_combinations().filter(|_| visible.len() > 2) {
+        for ((first, ours), (second, theirs)) in
+            visible.iter().tuple_combinations().filter(|_| visible.len() > 2)
+        {
             let emits = [&ours[..], theirs].concat();
             let function = self.shop.function(&emits)?;
-            if !paired.contains(first) && !paired.contains(second) && let Analysis::Blind { degree } = analyze(&function, budget)? {
-                let terms = self.shop.polynomial(Goal { emits: &emits, function: &function.automaton, degree })?;
+            if !paired.contains(first)
+                && !paired.contains(second)
+                && let Analysis::Blind { degree } = analyze(&function, budget)?
+            {
+                let terms =
+                    self.shop.polynomial(Goal { emits: &emits, function: &function.automaton, degree })?;
                 let draft = self.shop.draft(&terms, Form::Loops)?;
                 self.put(Part::Statement { statement: &body[*first], in_loop: false }, &draft);
                 self.edits.push(Edit { span: body[*second].span, text: String::new() });
@@ -200,7 +209,9 @@ impl<'a, 'b> Editor<'a, 'b> {
     fn mark_blind(&mut self, statement: &Statement) {
         match &statement.kind {
             // An index may stand in the text and cancel out, as in `i - i`.
-            StatementKind::For { blind: false, .. } if !self.printer.names_an_index(&self.text[statement.span.bytes()]) => {
+            StatementKind::For { blind: false, .. }
+                if !self.printer.names_an_index(&self.text[statement.span.bytes()]) =>
+            {
                 self.edits.push(Edit {
                     span: Span { end: statement.span.start, ..statement.span },
                     text: "blind ".into(),

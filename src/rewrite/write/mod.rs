@@ -125,9 +125,10 @@ fn sum(terms: &[&Term], names: &Names, with_guards: bool) -> Amount {
 
 fn loops(terms: &[&Term], names: &Names) -> Vec<Statement> {
     let has_one_guard = |group: &Vec<&Term>| group.iter().map(|term| term.guard.address()).all_equal();
-    let (apart, together): (Vec<_>, Vec<_>) = whole_groups(terms.iter().copied()).into_iter().partition(has_one_guard);
+    let (apart, together): (Vec<_>, Vec<_>) =
+        whole_groups(terms.iter().copied()).into_iter().partition(has_one_guard);
     let (apart, together) = (apart.concat(), together.concat());
-let mut body = if together.is_empty() { Vec::new() } else { build::emit(sum(&together, names, true)) };
+    let mut body = if together.is_empty() { Vec::new() } else { build::emit(sum(&together, names, true)) };
     let mut by_guard: Map<usize, Vec<&Term>> = Map::default();
     apart.into_iter().for_each(|term| by_guard.entry(term.guard.address()).or_default().push(term));
     for terms in by_guard.into_values() {

@@ -52,11 +52,12 @@ impl Workshop<'_> {
             let guard: &Condition =
                 guards.entry(self.text(&term.guard)).or_insert_with(|| term.guard.clone());
             let pool = if term.is_whole() { &[] } else { &term.pool[..] };
-            let nothing_yet = || Term { coefficient: RBig::ZERO, guard: guard.clone(), factors, ..term.clone() };
+            let nothing_yet =
+                || Term { coefficient: RBig::ZERO, guard: guard.clone(), factors, ..term.clone() };
             let key = (guard.address(), keys, &term.letters, term.is_whole(), pool);
             merged.entry(key).or_insert_with(nothing_yet).coefficient += &term.coefficient;
         }
-merged.into_values().sorted_by_key(|term| std::cmp::Reverse(term.factors.len())).collect()
+        merged.into_values().sorted_by_key(|term| std::cmp::Reverse(term.factors.len())).collect()
     }
 
     /// The polynomial with terms that differ only in one letter as one term, if there are such.
@@ -69,7 +70,8 @@ merged.into_values().sorted_by_key(|term| std::cmp::Reverse(term.factors.len()))
         for group in whole_groups(&joined) {
             match first_letter(group[0]).filter(|_| group[0].letters.is_empty()) {
                 Some(letter) => {
-                    let texts = group.iter().map(|term| self.term_text(&self.abstracted(term, letter))).collect_vec();
+                    let texts =
+                        group.iter().map(|term| self.term_text(&self.abstracted(term, letter))).collect_vec();
                     patterns.entry(texts).or_default().push((letter, group));
                 }
                 None => rolled.extend(group.into_iter().cloned()),
@@ -79,7 +81,11 @@ merged.into_values().sorted_by_key(|term| std::cmp::Reverse(term.factors.len()))
             let letters = vec![(PLACEHOLDERS[0], instances.iter().map(|(letter, _)| *letter).collect())];
             let (letter, group) = &instances[0];
             if instances.len() > 1 && instances.iter().map(|(letter, _)| letter).all_unique() {
-                rolled.extend(group.iter().map(|term| Term { letters: letters.clone(), ..self.abstracted(term, *letter) }));
+                rolled.extend(
+                    group
+                        .iter()
+                        .map(|term| Term { letters: letters.clone(), ..self.abstracted(term, *letter) }),
+                );
             } else {
                 rolled.extend(instances.into_iter().flat_map(|(_, group)| group).cloned());
             }
@@ -88,11 +94,14 @@ merged.into_values().sorted_by_key(|term| std::cmp::Reverse(term.factors.len()))
     }
 
     fn term_text(&self, term: &Term) -> String {
-        let mut factors = term.factors.iter().map(|factor| format!("{} {}", factor.skip, self.counter_text(&factor.counter)));
+        let mut factors = term
+            .factors
+            .iter()
+            .map(|factor| format!("{} {}", factor.skip, self.counter_text(&factor.counter)));
         format!("{} {} {}", term.coefficient, self.text(&term.guard), factors.join("*"))
     }
 
-/// Terms that differ only in a last factor that counts letters become one, with one counter for those letters.
+    /// Terms that differ only in a last factor that counts letters become one, with one counter for those letters.
     fn with_letters_joined(&self, terms: &[Term]) -> Vec<Term> {
         let counted = |factor: &Factor| match &*factor.counter.test()?.kind {
             ConditionKind::Letter(point, letters) if point.offset == 0 && factor.skip == 0 => {
