@@ -17,7 +17,6 @@
 //!
 //! The language is described in `docs/language.md`.
 #![warn(missing_docs)]
-#![allow(dead_code, unused_imports)]
 
 mod budget;
 mod hash;

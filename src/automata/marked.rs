@@ -73,16 +73,6 @@ impl Marked {
         self.relabelled(|letter, marks| (letter < self.end || marks == 0).then_some(2 * letter + marks))
     }
 
-    /// The inverse of [`Marked::to_positions`].
-    pub fn from_positions(automaton: Automaton, classes: Symbol, var: Var) -> Marked {
-        let mut automaton = Marked::series(automaton, 2 * classes).automaton;
-        for edge in automaton.edges.iter_mut().flatten() {
-            let symbol = unpack(edge.symbol).0;
-            edge.symbol = pack(symbol / 2, symbol % 2);
-        }
-        Marked { vars: vec![var], end: classes, automaton }
-    }
-
     /// Renames or drops each symbol, and turns the end symbol into final weights.
     fn relabelled(&self, rename: impl Fn(Symbol, u32) -> Option<Symbol>) -> Automaton {
         let mut automaton = self.automaton.clone();

@@ -45,7 +45,7 @@ pub fn execute(args: Args, context: &Context) -> Result<ExitCode, Failure> {
     let analysis = decide::analyze_program(&loaded.program, &function, &budget)?;
     let why_not = || analyze::explain(&loaded, &function, &analysis, context, &budget);
     if args.require_blind && !analysis.is_blind() {
-        report(&format!("{}: no blind program computes this function\n{}", loaded.name(), why_not()));
+        report(format!("{}: no blind program computes this function\n{}", loaded.name(), why_not()));
         return Ok(ExitCode::from(NO));
     }
     let form = if args.emit == Emit::Series { Form::Series } else { Form::Loops };
@@ -63,7 +63,7 @@ pub fn execute(args: Args, context: &Context) -> Result<ExitCode, Failure> {
         _ => print(&text)?,
     }
     let is_mid_line = args.output.is_none() && !text.is_empty() && !text.ends_with('\n');
-    report(&format!("{}{}{reasons}", if is_mid_line { "\n" } else { "" }, summary(&rewritten, &analysis)));
+    report(format!("{}{}{reasons}", if is_mid_line { "\n" } else { "" }, summary(&rewritten, &analysis)));
     Ok(ExitCode::SUCCESS)
 }
 

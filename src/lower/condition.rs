@@ -10,7 +10,7 @@ use crate::automata::{Anchor, Marked, Test};
 use crate::budget::Bounded;
 use crate::hash::Set;
 use crate::letters::LetterSet;
-use crate::program::{Base, Comparison, Condition, ConditionKind, Index, Node, Point, Quantifier, Range};
+use crate::program::{Comparison, Condition, ConditionKind, Index, Node, Point, Quantifier, Range};
 
 impl Lowering<'_> {
     /// 1 where the condition is `wanted`, else 0.
