@@ -13,6 +13,7 @@ use crate::decide::{Analysis, analyze};
 use crate::lower::{Emit, Loop, flatten};
 use crate::program::{Amount, AmountKind, Base, Condition, ConditionKind, Node, Point, Range};
 use crate::rewrite::build;
+use crate::rewrite::describe::conjunction;
 use crate::rewrite::polynomial::{Counter, Factor, Term, multiply};
 use crate::rewrite::print::can_print;
 use crate::rewrite::workshop::{Rest, Workshop};
@@ -141,7 +142,7 @@ impl Workshop<'_> {
                 }
             }
             tests.sort_by_key(|(place, _)| *place);
-            *counter = Counter::of(&index, Condition::all(tests.into_iter().map(|(_, test)| test)));
+            *counter = Counter::of(&index, conjunction(tests.into_iter().map(|(_, test)| test)));
         }
         Ok(term)
     }
@@ -205,13 +206,24 @@ fn summands(emits: &[Emit]) -> Option<Vec<Emit>> {
                 guards: [emit.guards.clone(), inner.guards].concat(),
                 amount: inner.amount,
             })),
-            _ => found.push(emit.clone()),
+            _ => found.push(Emit { guards: emit.guards.iter().flat_map(opened).collect(), ..emit.clone() }),
         }
         if todo.len() + found.len() > MOST_PIECES {
             return None;
         }
     }
     Some(found)
+}
+
+/// The conjuncts of a test, with each definition that joins two indices written out.
+fn opened(test: &Condition) -> Vec<Condition> {
+    let open = |test: Condition| match (&*test.kind, &*test.negated().kind) {
+        _ if Node::Condition(&test).free().len() < 2 => vec![test],
+        (ConditionKind::Call(_, body), _) => opened(body),
+        (_, ConditionKind::Call(_, body)) => opened(&body.negated()),
+        _ => vec![test],
+    };
+    test.conjuncts().into_iter().flat_map(open).collect()
 }
 
 fn factors_of(amount: &Amount, factors: &mut Vec<Amount>) {

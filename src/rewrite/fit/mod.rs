@@ -112,23 +112,24 @@ impl Workshop<'_> {
         }
         let dictionary = self.dictionary(reach)?;
         let candidates = Candidates::new(&dictionary, equations, degree, reach, self.budget)?;
+        let parts = |terms: &[Term]| terms.len() + terms.iter().filter(|term| !term.guard.is(true)).count();
         let mut best = None::<Vec<Term>>;
         // A higher degree has descent to fall back on, which makes better use of many counters.
         let rungs = if reach == Reach::Derived && equations.pumps == 0 && degree > 1 {
-            2
+            3
         } else {
             MONOMIALS_TRIED.len()
         };
         for tried in MONOMIALS_TRIED.into_iter().take(rungs) {
             match self.fit_among(&candidates, &right_sides, tried)? {
-                Fit::Found(terms) if best.as_ref().is_none_or(|best| terms.len() < best.len()) => {
+                Fit::Found(terms) if best.as_ref().is_none_or(|best| parts(&terms) < parts(best)) => {
                     best = Some(terms)
                 }
                 Fit::NeedsMoreSamples if best.is_none() => return Ok(Fit::NeedsMoreSamples),
                 Fit::None => {}
                 Fit::Found(_) | Fit::NeedsMoreSamples => break,
             }
-            if candidates.fit_within(tried) || best.as_ref().is_some_and(|best| best.len() <= 2) {
+            if candidates.fit_within(tried) || best.as_ref().is_some_and(|best| parts(best) <= 2) {
                 break;
             }
         }
