@@ -8,7 +8,7 @@ use super::linear::Linear;
 use super::value::{Term, Value, ValueKind, amount_at};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::program::AmountKind;
-use crate::syntax::ast::{Expr, Link, Operator};
+use crate::syntax::ast::{Expr, ExprKind, Link, Operator};
 
 const MAX_EXPONENT: u32 = 10_000;
 
@@ -56,6 +56,7 @@ impl Expander<'_> {
 
     /// A chain of `* . / %`, or of `^` and `on`.
     pub(super) fn product(&mut self, first: &Expr, links: &[Link]) -> Checking<ValueKind> {
+        self.warn_of_decimal_points(first, links);
         let mut left = self.value(first);
         let is_associative = |link: &Link| matches!(link.operator, Operator::Hadamard | Operator::Cauchy);
         for run in links.chunk_by(|link, next| link.operator == next.operator && is_associative(link)) {
@@ -69,6 +70,22 @@ impl Expander<'_> {
             });
         }
         Ok(left?.kind)
+    }
+
+    fn warn_of_decimal_points(&mut self, first: &Expr, links: &[Link]) {
+        let is_number = |operand: &Expr| matches!(operand.kind, ExprKind::Number(_));
+        for (whole, link) in [first].into_iter().chain(links.iter().map(|link| &link.operand)).zip(links) {
+            let touches = whole.span.end + 1 == link.operand.span.start && whole.span.file == 0;
+            if link.operator == Operator::Cauchy && touches && is_number(whole) && is_number(&link.operand) {
+                let warning =
+                    Diagnostic::new(Code::DecimalPoint, "this is a Cauchy product, and not a fraction").at(
+                        whole.span.to(link.operand.span),
+                        "the product of two numbers, once for each cut of the word",
+                    );
+                let cause = "all numbers are whole; put spaces around the `.` if the product is meant";
+                self.report.add(Diagnostic { cause: Some(cause.into()), ..warning });
+            }
+        }
     }
 
     fn apply(

@@ -84,7 +84,8 @@ impl Loaded {
         match &self.basis {
             Basis::Source(links) => links.standalone(&self.sources, self.program.alphabet.as_ref()),
             Basis::Machine(function) => {
-                std::fmt::from_fn(|f| super::lower::people::automaton(f, function)).to_string()
+                let text = std::fmt::from_fn(|f| super::lower::people::automaton(f, function)).to_string();
+                text.split_inclusive('\n').skip_while(|line| line.starts_with("//")).collect()
             }
         }
     }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use super::{Context, Failure, NO, ProgramArgs, analyze, lower, print, replace_file, report};
-use crate::bimachine::Bimachine;
+use crate::bimachine::{Bimachine, Kind};
 use crate::decide::{self, Analysis};
 use crate::program::Shape;
 use crate::rewrite::{Form, Rewrite, rewrite};
@@ -40,6 +40,13 @@ enum Emit {
 }
 
 pub fn execute(args: Args, context: &Context) -> Result<ExitCode, Failure> {
+    let is_json =
+        |path: &PathBuf| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json"));
+    if args.emit != Emit::Bimachine && args.output.as_ref().is_some_and(is_json) {
+        return Err(Failure::error(
+            "a .json file is read as a bimachine; add --emit bimachine, or give -o another name",
+        ));
+    }
     let (loaded, budget) = (args.program.load(context)?, context.budget());
     let function = loaded.lower(&budget)?;
     let analysis = decide::analyze_program(&loaded.program, &function, &budget)?;
@@ -49,7 +56,10 @@ pub fn execute(args: Args, context: &Context) -> Result<ExitCode, Failure> {
         return Ok(ExitCode::from(NO));
     }
     let form = if args.emit == Emit::Series { Form::Series } else { Form::Loops };
-    let rewritten = rewrite(&loaded.standalone(), &function, &analysis, form, &budget)?;
+    let mut rewritten = rewrite(&loaded.standalone(), &function, &analysis, form, &budget)?;
+    if let Some(machine) = &loaded.bimachine {
+        rewritten.before = Some(Shape { depth: machine.depth(), blind: machine.kind == Kind::Blind });
+    }
     let text = match args.emit {
         Emit::Loops | Emit::Series => rewritten.text.clone(),
         Emit::Bimachine if analysis.is_blind() => {

@@ -144,7 +144,8 @@ impl<'a> Orbit<'a> {
             let next = entry.index();
             entry.or_insert(Some((node, edge)));
             steps.push(((edge.symbol, edge.target), next));
-            if next == size && self.growing.credit > 0 {
+            // Without the coin, credit can return in step with the edges, and only ever pay for one letter.
+            if next == size && self.growing.credit > 0 && self.growing.rng.bool() {
                 self.sample(next, budget)?;
             }
         }

@@ -57,6 +57,7 @@ codes! {
     NeverHolds = "W004",
     TrueAtTheEdge = "W005",
     FailedRun = "W006",
+    DecimalPoint = "W007",
 }
 
 impl Code {

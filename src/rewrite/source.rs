@@ -1,5 +1,7 @@
 //! The text of the source, and new texts made from it.
 
+use std::ops::Range;
+
 use itertools::Itertools;
 
 use super::print::Printer;
@@ -94,11 +96,7 @@ impl Source {
         for definition in
             self.outline.definitions.iter().filter(|definition| !after.contains(&*definition.name))
         {
-            let bytes = definition.span.bytes();
-            changes.push((
-                bytes.start..bytes.end + usize::from(self.text[bytes.end..].starts_with('\n')),
-                String::new(),
-            ));
+            changes.push((self.with_comment(definition.span), String::new()));
         }
         for Edit { span, text } in edits {
             changes.push((span.bytes(), self.indented(text, *span)));
@@ -111,6 +109,15 @@ impl Source {
         }
         result += &self.text[copied..];
         Ok(if edits.is_empty() || result.ends_with('\n') { result } else { result + "\n" })
+    }
+
+    /// The bytes of an item, with its line end and the comment right above it, unless that opens the file.
+    fn with_comment(&self, span: Span) -> Range<usize> {
+        let Range { start, end } = span.bytes();
+        let above = self.text[..start].split_inclusive('\n').rev();
+        let comment: usize = above.take_while(|line| line.starts_with("//")).map(str::len).sum();
+        let start = if comment < start { start - comment } else { start };
+        start..end + usize::from(self.text[end..].starts_with('\n'))
     }
 
     /// Statements laid out to stand where `span` does. Any other text stays on its line.

@@ -96,3 +96,21 @@ fn a_transducer_comes_out_as_loops() {
     let text = nestc(&["optimize", "examples/transducers/a-times-b.nest"]).success();
     assert!(text.contains("blind for") && !text.contains("transducer {"), "{text}");
 }
+
+#[test]
+fn nest_source_is_not_written_over_a_bimachine() {
+    let (folder, json) =
+        (Folder::default(), fs::read_to_string("examples/bimachines/a-before-b.json").unwrap());
+    let path = folder.file("machine.json", &json);
+    assert!(nestc(&["optimize", &path, "-o", &path]).failure(2).contains("--emit bimachine"));
+    assert_eq!(fs::read_to_string(&path).unwrap(), json);
+    assert!(nestc(&["optimize", &path]).stderr.starts_with("before: depth 2"));
+}
+
+#[test]
+fn a_definition_that_goes_takes_its_comment_along() {
+    let source =
+        "alphabet \"ab\";\n// Each a.\ndef each = count('a');\n// The sum.\nemit each . count('b');\n";
+    let text = nestc_with_input(&["optimize", "-"], source).success();
+    assert!(!text.contains("Each a") && text.contains("// The sum."), "{text}");
+}

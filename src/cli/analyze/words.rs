@@ -61,8 +61,13 @@ fn doubled(doubling: &Doubling, Function { alphabet, automaton }: &Function) -> 
     let line = |(value, word): (&String, &Vec<Symbol>)| {
         format!("  {value:>width$}  on  {}\n", quote_word(&alphabet.spell(word)))
     };
+    let place = [("after", &doubling.alpha), ("before", &doubling.beta)]
+        .into_iter()
+        .filter(|(_, word)| !word.is_empty());
+    let place =
+        place.map(|(side, word)| format!(" {side} {}", quote_word(&alphabet.spell(word)))).join(" and");
     format!(
-        "With n copies of {} in a row, the value is at least 2ⁿ:\n\n{}\nNo nest of loops grows so fast.\n",
+        "With n copies of {} in a row{place}, the value is at least 2ⁿ:\n\n{}\nNo nest of loops grows so fast.\n",
         quote_word(&alphabet.spell(&doubling.pump)),
         values.iter().zip(&words).map(line).join(""),
     )

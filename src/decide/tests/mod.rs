@@ -160,3 +160,13 @@ fn sums_and_products_of_blind_parts_need_no_graph() {
     assert!(is_blind(r#"emit count(re"a.{40}b") * count("a");"#));
     assert!(!is_blind(&format!(r#"{parities} emit count("a") . count("b");"#)));
 }
+
+#[test]
+fn growth_is_found_when_it_shows_on_one_thin_branch_of_the_orbit() {
+    let source = r#"alphabet "ab";
+        for i {
+            if count("a") on w[..=i + 1] != 2 { break; }
+            for j in i.. { if i >= j || w[j] == 'b' { emit re".*ba.*" . re"a.*"; } emit 1; }
+        }"#;
+    assert_eq!(checked_refinement(&function(source), &budget()), Ok(true));
+}
