@@ -12,7 +12,7 @@ use super::graph::{Edge, Graph, Vertex};
 use crate::automata::{Automaton, Symbol};
 use crate::budget::{Bounded, Budget};
 use crate::hash::Set;
-use crate::linear::{Vector, future_classes};
+use crate::linear::Vector;
 
 /// Also drops the vertices of dimension 0.
 pub fn merged(graph: &Graph, budget: &Budget) -> Bounded<Graph> {
@@ -47,7 +47,7 @@ fn quotient(graph: &Graph, pinned: &Set<Vertex>, budget: &Budget) -> Bounded<(Gr
         }
     }
     shape.tidy();
-    let (_, classes) = future_classes(shape, labels.len(), budget)?;
+    let (_, classes) = shape.future_classes(budget)?;
     let mut kept = Set::default();
     let images: Vec<Option<Vertex>> = (classes.iter().zip(&graph.dimensions))
         .map(|(class, &dimension)| (dimension > 0).then(|| kept.insert_full(class).0 as Vertex))

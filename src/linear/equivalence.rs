@@ -4,7 +4,7 @@ use dashu_int::UBig;
 use dashu_ratio::RBig;
 
 use super::{Representation, Vector};
-use crate::automata::{Alphabet, Automaton, Function, State, Symbol, support};
+use crate::automata::{Alphabet, Automaton, Function, State, support};
 use crate::budget::{Bounded, Budget, Stop};
 
 /// A shortest word on which two functions differ, with their values.
@@ -62,11 +62,8 @@ pub fn difference(
     budget: &Budget,
 ) -> Bounded<Representation> {
     let mut both = left.clone();
-    both.initial.extend_from_slice(&right.initial);
-    both.finals.extend_from_slice(&right.finals);
-    both.edges.extend_from_slice(&right.edges);
-    both.edges[left.len()..].iter_mut().flatten().for_each(|edge| edge.target += left.len() as State);
-    let (merged, classes) = future_classes(both, symbols, budget)?;
+    both.append(right);
+    let (merged, classes) = both.future_classes(budget)?;
     let start = |automaton: &Automaton, offset: usize| -> Vector {
         let class = |state: State| classes[offset + state as usize] as usize;
         support(&automaton.initial)
@@ -75,23 +72,4 @@ pub fn difference(
     };
     let initial = &start(left, 0) - &start(right, left.len());
     Ok(Representation { initial, ..Representation::of(&merged, symbols, budget)? })
-}
-
-/// Merges the states that have one future, and tells what became of each.
-///
-/// A last state leads to each of the others on a fresh symbol, and the answer is read off its edges.
-pub fn future_classes(
-    mut automaton: Automaton,
-    symbols: usize,
-    budget: &Budget,
-) -> Bounded<(Automaton, Vec<State>)> {
-    let pointer = automaton.add_state();
-    for state in 0..pointer {
-        automaton.add_edge(pointer, symbols as Symbol + state, state, UBig::ONE);
-    }
-    let mut merged = automaton.merge_futures(budget)?;
-    merged.initial.pop();
-    merged.finals.pop();
-    let classes = merged.edges.pop().into_iter().flatten().map(|edge| edge.target).collect();
-    Ok((merged, classes))
 }

@@ -14,7 +14,7 @@ mod tests;
 mod vector;
 
 pub use closure::Quiver;
-pub use equivalence::{Difference, compare, difference, future_classes};
+pub use equivalence::{Difference, compare, difference};
 pub use matrix::Matrix;
 pub use polynomial::{Polynomial, Recurrence, common_period};
 pub use representation::{Minimal, Representation};
