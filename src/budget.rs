@@ -173,6 +173,14 @@ impl Budget {
         }
     }
 
+    /// As [`Budget::attempt`], but the steps do not count against the attempts around it.
+    pub fn aside<T>(&self, steps: u64, work: impl FnOnce() -> Bounded<T>) -> Bounded<Option<T>> {
+        let (outer, started) = (self.last_step.replace(u64::MAX), self.steps.get());
+        let outcome = self.attempt(steps, work);
+        self.last_step.set(outer.saturating_add(self.steps.get() - started));
+        outcome
+    }
+
     #[cold]
     fn look_around(&self) -> Bounded<()> {
         if self.steps.get() > self.last_step.get() {

@@ -9,22 +9,27 @@ use crate::hash::Map;
 
 impl Automaton {
     /// Keeps the states that lie on an accepting path.
-    pub fn trimmed(mut self) -> Automaton {
+    pub fn trimmed(self) -> Automaton {
+        self.trimmed_states().0
+    }
+
+    /// The same, and the old number of each state that is kept.
+    pub fn trimmed_states(mut self) -> (Automaton, Vec<State>) {
         self.tidy();
         let forward = reachable(&self.initial, |state| self.edges[state as usize].iter().map(|e| e.target));
         let sources = Sources::of(&self);
         let backward = reachable(&self.finals, |state| sources.get(state).iter().copied());
-        let mut count = 0;
+        let mut old = Vec::new();
         let renamed: Vec<Option<State>> = (0..self.len())
             .map(|state| {
                 (forward[state] && backward[state]).then(|| {
-                    count += 1;
-                    count - 1
+                    old.push(state as State);
+                    old.len() as State - 1
                 })
             })
             .collect();
-        if count as usize == self.len() {
-            return self;
+        if old.len() == self.len() {
+            return (self, old);
         }
         let mut kept = Automaton::default();
         for (state, mut edges) in self.edges.into_iter().enumerate().filter(|(s, _)| renamed[*s].is_some()) {
@@ -33,7 +38,7 @@ impl Automaton {
             kept.initial.push(std::mem::take(&mut self.initial[state]));
             kept.finals.push(std::mem::take(&mut self.finals[state]));
         }
-        kept
+        (kept, old)
     }
 
     /// Drops the edges after which no final state can be reached, and keeps every state's number.

@@ -7,6 +7,7 @@ use crate::automata::{Automaton, Function};
 use crate::budget::{Bounded, Budget, Stop};
 use crate::linear::Representation;
 use crate::marble::{Doubling, Growth};
+use crate::program::Shape;
 
 #[derive(Clone, Debug)]
 pub enum Analysis {
@@ -40,8 +41,25 @@ impl Analysis {
 }
 
 /// The degree of a function and whether it is blind. A witness has been evaluated.
+#[cfg(test)]
 pub fn analyze(function: &Function, budget: &Budget) -> Bounded<Analysis> {
     analyze_unless(function, budget, || Ok(false))
+}
+
+/// The degree and whether the function is blind, with no witness. `None` if it has no degree.
+pub fn least_shape(function: &Function, budget: &Budget) -> Bounded<Option<Shape>> {
+    let Function { alphabet, automaton } = function;
+    let Some(depth) = Growth::of(automaton, budget)?.degree() else { return Ok(None) };
+    let blind = has_no_order(function, depth) || {
+        let series = Representation::of(automaton, alphabet.len(), budget)?.minimal(budget)?;
+        matches!(decide(&series, budget)?, Verdict::Blind(_))
+    };
+    Ok(Some(Shape { depth, blind }))
+}
+
+/// One loop has no outer index to see, and over one letter there is no order to see.
+fn has_no_order(function: &Function, degree: usize) -> bool {
+    degree <= 1 || function.alphabet.len() == 1
 }
 
 /// Asks for a cheaper proof of blindness before it decides.
@@ -55,8 +73,7 @@ pub(super) fn analyze_unless(
         Growth::Polynomial(marble) => marble.degree(),
         Growth::Exponential(doubling) => return checked(doubling, automaton).map(Analysis::Exponential),
     };
-    // One loop has no outer index to see, and over one letter there is no order to see.
-    if degree <= 1 || alphabet.len() == 1 || is_plainly_blind()? {
+    if has_no_order(function, degree) || is_plainly_blind()? {
         return Ok(Analysis::Blind { degree });
     }
     let series = Representation::of(automaton, alphabet.len(), budget)?.minimal(budget)?;

@@ -24,7 +24,9 @@ mod shrink;
 mod tests;
 mod witness;
 
-pub use analysis::{Analysis, analyze};
+#[cfg(test)]
+pub use analysis::analyze;
+pub use analysis::{Analysis, least_shape};
 pub use graph::Graph;
 pub use parts::analyze_program;
 pub use pattern::Pattern;

@@ -1,11 +1,13 @@
 //! Whether two functions agree on every word.
 
+use dashu_base::BitTest;
 use dashu_int::UBig;
 use dashu_ratio::RBig;
 
 use super::{Representation, Vector};
-use crate::automata::{Alphabet, Automaton, Function, State, support};
+use crate::automata::{Alphabet, Automaton, Function, State, Symbol, support};
 use crate::budget::{Bounded, Budget, Stop};
+use crate::marble::value_bound;
 
 /// A shortest word on which two functions differ, with their values.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -22,7 +24,7 @@ pub fn compare(left: &Function, right: &Function, budget: &Budget) -> Bounded<Op
     let classes = left.alphabet.classes().iter().chain(right.alphabet.classes());
     let alphabet = Alphabet::split(&ours.intersection(&theirs), classes, budget)?;
     let [left, right] = [recoded(left, &alphabet, budget)?, recoded(right, &alphabet, budget)?];
-    let Some(word) = difference(&left, &right, alphabet.len(), budget)?.shortest_nonzero(budget)? else {
+    let Some(word) = first_difference(&left, &right, alphabet.len(), budget)? else {
         return Ok(None);
     };
     let [left, right] = [left, right].map(|automaton| automaton.value(word.iter().copied()));
@@ -30,6 +32,21 @@ pub fn compare(left: &Function, right: &Function, budget: &Budget) -> Bounded<Op
         return Err(Stop::Internal("the programs agree on the word that should tell them apart".into()));
     }
     Ok(Some(Difference { word: alphabet.spell(&word), left, right }))
+}
+
+/// A shortest word on which two automata differ.
+pub fn first_difference(
+    left: &Automaton,
+    right: &Automaton,
+    symbols: usize,
+    budget: &Budget,
+) -> Bounded<Option<Vec<Symbol>>> {
+    let bits = |length| {
+        let [left, right] =
+            [left, right].map(|automaton| value_bound(&automaton.clone().trimmed(), length, budget));
+        Ok(left?.zip(right?).map(|(left, right)| left.max(right).bit_len()))
+    };
+    difference(left, right, symbols, budget)?.shortest_nonzero(bits, budget)
 }
 
 /// The function's automaton over finer classes.

@@ -3,6 +3,7 @@
 //! Vectors are rows, and act on matrices from the left, so a product reads in the order of its word.
 
 mod closure;
+mod echelon;
 mod equivalence;
 mod matrix;
 mod polynomial;
@@ -14,7 +15,7 @@ mod tests;
 mod vector;
 
 pub use closure::Quiver;
-pub use equivalence::{Difference, compare, difference};
+pub use equivalence::{Difference, compare, difference, first_difference};
 pub use matrix::Matrix;
 pub use polynomial::{Polynomial, Recurrence, common_period};
 pub use representation::{Minimal, Representation};

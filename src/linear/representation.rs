@@ -5,6 +5,7 @@ use std::ops::Deref;
 use dashu_int::UBig;
 use dashu_ratio::RBig;
 
+use super::echelon::Echelon;
 use super::{Matrix, Quiver, Span, Vector};
 use crate::automata::{Automaton, Symbol, support};
 use crate::budget::{Bounded, Budget};
@@ -22,6 +23,24 @@ pub struct Representation {
 /// and suffix tell them apart.
 #[derive(Clone, Debug)]
 pub struct Minimal(Representation);
+
+type ZeroTest = fn(&Representation, &Budget) -> Bounded<bool>;
+
+/// For the primes next below `2^61`.
+const BY_PRIMES: [ZeroTest; 12] = [
+    Representation::is_zero_modulo::<1>,
+    Representation::is_zero_modulo::<31>,
+    Representation::is_zero_modulo::<45>,
+    Representation::is_zero_modulo::<229>,
+    Representation::is_zero_modulo::<259>,
+    Representation::is_zero_modulo::<283>,
+    Representation::is_zero_modulo::<339>,
+    Representation::is_zero_modulo::<391>,
+    Representation::is_zero_modulo::<403>,
+    Representation::is_zero_modulo::<465>,
+    Representation::is_zero_modulo::<531>,
+    Representation::is_zero_modulo::<579>,
+];
 
 impl Deref for Minimal {
     type Target = Representation;
@@ -71,7 +90,12 @@ impl Representation {
     /// It is enough to span either the vectors of all prefixes or those of all suffixes. One may
     /// be far cheaper than the other, so they take turns, each doing as much work as the other.
     /// If the numbers swell, it first asks whether there is any such word, which can be told without them.
-    pub fn shortest_nonzero(&self, budget: &Budget) -> Bounded<Option<Vec<Symbol>>> {
+    /// For that, `bits` may say that the values are integers, and bound those of words up to some length.
+    pub fn shortest_nonzero(
+        &self,
+        bits: impl Fn(usize) -> Bounded<Option<usize>>,
+        budget: &Budget,
+    ) -> Bounded<Option<Vec<Symbol>>> {
         let mirror = self.transposed();
         let mut searches = [Spanning::new(self, budget)?, Spanning::new(&mirror, budget)?];
         let mut surely_exists = false;
@@ -87,14 +111,30 @@ impl Representation {
                 return Ok(Some(word));
             }
             if !surely_exists && vector.is_swollen() {
-                let series = search.series;
-                if series.reach(budget)?.restrict(&series.finals).is_zero() {
+                if search.series.is_zero(&bits, budget)? {
                     return Ok(None);
                 }
                 surely_exists = true;
             }
             search.expand(budget)?;
         }
+    }
+
+    /// A series that is not zero has a word shorter than its dimension to show it. If the value there
+    /// is a multiple of enough primes, it is zero.
+    fn is_zero(&self, bits: impl Fn(usize) -> Bounded<Option<usize>>, budget: &Budget) -> Bounded<bool> {
+        if let Some(spans) = self.guessed_closure(std::slice::from_ref(&self.initial), budget)? {
+            return Ok(spans[0].restrict(&self.finals).is_zero());
+        }
+        match bits(self.dimension)?.and_then(|bits| BY_PRIMES.get(..=bits / 60)) {
+            Some(tests) => tests.iter().try_fold(true, |so_far, test| Ok(so_far && test(self, budget)?)),
+            None => Ok(self.reach(budget)?.restrict(&self.finals).is_zero()),
+        }
+    }
+
+    fn is_zero_modulo<const OFFSET: u64>(&self, budget: &Budget) -> Bounded<bool> {
+        let echelons = Echelon::<OFFSET>::closure(self, std::slice::from_ref(&self.initial), budget)?;
+        Ok(echelons[0].is_killed_by(&self.finals))
     }
 
     /// The subspace that the vectors of all prefixes span.

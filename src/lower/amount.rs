@@ -27,7 +27,7 @@ pub(super) enum Key {
 }
 
 impl Key {
-    fn of(amount: &Amount) -> Option<Key> {
+    pub(super) fn of(amount: &Amount) -> Option<Key> {
         match &*amount.kind {
             AmountKind::Word(word) if word.len() <= 4 => Some(Key::Word(word.clone())),
             AmountKind::Regex(regex) => Some(Key::Regex(regex.text.clone())),

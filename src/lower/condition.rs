@@ -4,13 +4,14 @@ use dashu_base::RemEuclid;
 use dashu_int::{IBig, UBig};
 use itertools::Itertools;
 
+use super::amount::Key;
 use super::factors::Factored;
 use super::{Lowering, anchor};
 use crate::automata::{Anchor, Marked, Test};
 use crate::budget::Bounded;
 use crate::hash::Set;
 use crate::letters::LetterSet;
-use crate::program::{Comparison, Condition, ConditionKind, Index, Node, Point, Quantifier, Range};
+use crate::program::{Amount, Comparison, Condition, ConditionKind, Index, Node, Point, Quantifier, Range};
 
 impl Lowering<'_> {
     /// 1 where the condition is `wanted`, else 0.
@@ -25,6 +26,14 @@ impl Lowering<'_> {
 
     fn new_condition(&mut self, condition: &Condition, wanted: bool) -> Bounded<Factored> {
         let (classes, budget) = (self.classes(), self.budget);
+        if let Some((amount, greatest)) = one_compared(condition) {
+            let holds = |number: &UBig| holds_of(condition, number) == wanted;
+            let amount = self.amount(amount)?;
+            return Ok(self
+                .collapse(&amount)?
+                .tested(&Test::up_to(greatest + UBig::ONE, holds), budget)?
+                .into());
+        }
         match &*condition.kind {
             ConditionKind::Constant(value) => Ok(Factored::truth(*value == wanted)),
             ConditionKind::Not(body) => self.condition(body, !wanted),
@@ -197,6 +206,33 @@ impl Lowering<'_> {
 /// A longer conjunction is multiplied out if it can be, so that definitions cannot double it for ever.
 const MOST_FACTORS: usize = 64;
 const MOST_ALTERNATIVES: usize = 8;
+
+/// If a condition is a list of alternatives that only compare one amount with numbers, as a table's
+/// are: that amount, and the greatest number. One test then serves for all.
+fn one_compared(condition: &Condition) -> Option<(&Amount, &UBig)> {
+    let (ConditionKind::Any(parts) | ConditionKind::All(parts)) = &*condition.kind else { return None };
+    let tests = parts.iter().flat_map(|part| match &*part.kind {
+        ConditionKind::All(bounds) => &bounds[..],
+        _ => std::slice::from_ref(part),
+    });
+    let compared = tests.map(|test| match &*test.kind {
+        ConditionKind::Value { amount, modulus: None, value, .. } => Some((amount, value)),
+        _ => None,
+    });
+    let compared: Vec<_> = compared.collect::<Option<_>>()?;
+    let key = compared.iter().map(|(amount, _)| Key::of(amount.unwrapped())).all_equal_value().ok()?;
+    key.and(compared.into_iter().max_by_key(|(_, value)| *value))
+}
+
+/// Whether such a condition holds where its amount is this number.
+fn holds_of(condition: &Condition, number: &UBig) -> bool {
+    match &*condition.kind {
+        ConditionKind::All(parts) => parts.iter().all(|part| holds_of(part, number)),
+        ConditionKind::Any(parts) => parts.iter().any(|part| holds_of(part, number)),
+        ConditionKind::Value { comparison, value, .. } => comparison.holds(number.cmp(value)),
+        _ => unreachable!("`one_compared` has seen the condition"),
+    }
+}
 
 /// The points outside a quantifier whose letters it compares with others.
 fn compared_outside(quantified: &Condition) -> Vec<&Point> {

@@ -1,6 +1,9 @@
 //! Statements as a plain sum: each `emit`, with the loops and the conditions around it.
 
-use crate::program::{Amount, Comparison, Condition, Index, Point, Range, Statement, StatementKind};
+use crate::hash::Map;
+use crate::program::{
+    Amount, AmountKind, Comparison, Condition, Index, Node, Point, Range, Statement, StatementKind,
+};
 
 #[derive(Clone)]
 pub struct Loop {
@@ -43,6 +46,20 @@ pub fn flatten(body: &[Statement]) -> Vec<Emit> {
     let mut walk = Walk::default();
     walk.block(body);
     walk.emits
+}
+
+/// The emits in groups by the series that they emit. Those of a number or of an amount that names an
+/// index are one group, with none.
+pub fn by_series(emits: Vec<Emit>) -> Vec<(Option<Amount>, Vec<Emit>)> {
+    let mut groups: Map<Option<usize>, (Option<Amount>, Vec<Emit>)> = Map::default();
+    for emit in emits {
+        let amount = emit.amount.unwrapped();
+        let is_series =
+            !matches!(*amount.kind, AmountKind::Number(_)) && Node::Amount(amount).free().is_empty();
+        let group = groups.entry(is_series.then(|| amount.address()));
+        group.or_insert_with(|| (is_series.then(|| emit.amount.clone()), Vec::new())).1.push(emit);
+    }
+    groups.into_values().collect()
 }
 
 /// About how much memory the emits of a block take, if each has `around` bytes from further out.

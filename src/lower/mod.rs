@@ -14,7 +14,7 @@ mod tests;
 mod transducer;
 
 pub use clearing::lower_cleared;
-pub use flatten::{Emit, Loop, flatten};
+pub use flatten::{Emit, Loop, by_series, flatten};
 pub use transducer::{FailedRun, failed_runs};
 
 use dashu_int::UBig;

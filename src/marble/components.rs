@@ -3,6 +3,8 @@
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 
+use crate::automata::Automaton;
+
 /// The components of a graph, numbered so that no edge leads to a lower one.
 #[derive(Clone, Debug)]
 pub struct Components {
@@ -33,6 +35,13 @@ impl Components {
             cyclic[number] |= number == numbers[edge.target().index()];
         }
         Components { numbers, members, cyclic }
+    }
+
+    pub fn of_automaton(automaton: &Automaton) -> Self {
+        let edges = (0..)
+            .zip(&automaton.edges)
+            .flat_map(|(source, out)| out.iter().map(move |edge| (source, edge.target)));
+        Components::of(automaton.len(), edges)
     }
 
     pub fn count(&self) -> usize {

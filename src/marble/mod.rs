@@ -6,16 +6,18 @@
 //! `q`, and loops on `q`.
 
 mod barbell;
+mod bound;
 mod components;
 mod doubling;
 #[cfg(test)]
 mod tests;
 
+pub use bound::value_bound;
 pub use components::Components;
 pub use doubling::Doubling;
 
 use crate::automata::{Automaton, State};
-use crate::budget::{Bounded, Budget};
+use crate::budget::{Bounded, Budget, Stop};
 
 #[derive(Clone, Debug)]
 pub enum Growth {
@@ -28,8 +30,7 @@ impl Growth {
     pub fn of(automaton: &Automaton, budget: &Budget) -> Bounded<Growth> {
         let _stage = budget.enter("finding the degree");
         budget.work(automaton.edge_count())?;
-        let edges = (0..).zip(&automaton.edges).flat_map(|(s, out)| out.iter().map(move |e| (s, e.target)));
-        let components = Components::of(automaton.len(), edges);
+        let components = Components::of_automaton(automaton);
         if let Some(doubling) = Doubling::find(automaton, &components, budget)? {
             return Ok(Growth::Exponential(doubling));
         }
@@ -61,6 +62,16 @@ pub struct Marble {
 }
 
 impl Marble {
+    /// Of a trim automaton that is known not to grow exponentially.
+    pub fn of(automaton: &Automaton, budget: &Budget) -> Bounded<Marble> {
+        match Growth::of(automaton, budget)? {
+            Growth::Polynomial(marble) => Ok(marble),
+            Growth::Exponential(_) => {
+                Err(Stop::Internal("a function that has a degree grows exponentially".into()))
+            }
+        }
+    }
+
     /// The automaton whose growth was asked for, with the same state numbers.
     pub fn automaton(&self) -> &Automaton {
         &self.automaton

@@ -213,3 +213,13 @@ impl Condition {
         ConditionKind::Letter(point.clone(), letters).into()
     }
 }
+
+impl Point {
+    /// What must hold for the point to be a position.
+    pub fn is_inside(&self) -> [Condition; 2] {
+        [
+            Condition::order(self, Comparison::GreaterOrEqual, &Point::ZERO),
+            Condition::order(self, Comparison::Less, &Point::LEN),
+        ]
+    }
+}

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use dashu_int::IBig;
 
-use super::{Amount, AmountKind, Argument, Base, Call, Condition, ConditionKind, Index, Point, Range};
+use super::{Amount, AmountKind, Argument, Base, Call, Condition, ConditionKind, Index, Node, Point, Range};
 use crate::hash::Map;
 
 /// What is shared stays shared, and a series is never copied.
@@ -23,6 +23,23 @@ impl Condition {
 
     pub fn renamed(&self, from: &Index, to: &Index) -> Condition {
         self.substituted(from, &Point::at(to))
+    }
+
+    /// The condition where `second` is `distance` after `first`, as far as comparisons of the two go.
+    pub fn at_distance(&self, first: &Index, second: &Index, distance: i64) -> Condition {
+        let place = |point: &Point| {
+            [(first, 0), (second, distance)]
+                .into_iter()
+                .find(|(index, _)| point.index() == Some(index))
+                .map(|(_, at)| at + point.offset)
+        };
+        let settled = self.with_tests(&|test| match test {
+            ConditionKind::Order(p, comparison, q) => {
+                Some(ConditionKind::Constant(comparison.holds(place(p)?.cmp(&place(q)?))).into())
+            }
+            _ => None,
+        });
+        settled.unwrap_or_else(|| self.clone())
     }
 
     /// The condition with some tests of letters replaced, or `None` if `replace` takes none of them.
@@ -61,6 +78,19 @@ impl Amount {
 }
 
 impl Substitution<'_> {
+    /// Whether a node's copy is the same as it. A call is always copied, since it may have an idle argument.
+    fn keeps(&self, node: Node, copy: Node) -> bool {
+        let is_call = match node {
+            Node::Condition(condition) => matches!(*condition.kind, ConditionKind::Call(..)),
+            Node::Amount(amount) => {
+                matches!(&*amount.kind, AmountKind::Call(call, _) if !call.arguments.is_empty())
+            }
+            Node::Statement(_) => false,
+        };
+        let addresses = |node: Node| node.children().into_iter().map(Node::address).collect::<Vec<_>>();
+        !is_call && !node.named().contains(&self.from) && addresses(node) == addresses(copy)
+    }
+
     fn point(&self, point: &Point) -> Point {
         if point.index() == Some(self.from) { self.to.plus(point.offset) } else { point.clone() }
     }
@@ -109,6 +139,9 @@ impl Substitution<'_> {
                 (p, q) if p.base == q.base => Constant(comparison.holds(p.offset.cmp(&q.offset))),
                 (p, q) => Order(p, *comparison, q),
             },
+            Remainder { .. } if !Node::Condition(condition).named().contains(&self.from) => {
+                return condition.clone();
+            }
             Remainder { terms, constant, modulus, comparison, value } => {
                 let (terms, constant) = self.linear(terms, constant);
                 return Condition::remainder(terms, constant, modulus, *comparison, value);
@@ -125,6 +158,11 @@ impl Substitution<'_> {
             Call(call, body) => Call(self.call(call), self.condition(body)),
         };
         let changed = Condition { kind: Arc::new(kind), span: condition.span };
+        let changed = if self.keeps(Node::Condition(condition), Node::Condition(&changed)) {
+            condition.clone()
+        } else {
+            changed
+        };
         self.conditions.insert(condition.address(), changed.clone());
         changed
     }
@@ -148,6 +186,8 @@ impl Substitution<'_> {
             _ => return amount.clone(),
         };
         let changed = Amount { kind: Arc::new(kind), span: amount.span };
+        let changed =
+            if self.keeps(Node::Amount(amount), Node::Amount(&changed)) { amount.clone() } else { changed };
         self.amounts.insert(amount.address(), changed.clone());
         changed
     }

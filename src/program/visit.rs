@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{
-    Amount, AmountKind, Argument, Base, Call, Condition, ConditionKind, Index, Point, Statement,
+    Amount, AmountKind, Argument, Base, Call, Condition, ConditionKind, Index, Point, Range, Statement,
     StatementKind,
 };
 use crate::hash::Set;
@@ -50,17 +50,21 @@ impl<'a> Node<'a> {
         todo.reverse();
         let (mut found, mut seen) = (Vec::new(), Set::default());
         while let Some(node) = todo.pop() {
-            let is_new = match node {
-                Node::Statement(_) => true,
-                Node::Condition(condition) => seen.insert(condition.address()),
-                Node::Amount(amount) => seen.insert(amount.address()),
-            };
-            if is_new {
+            if node.address().is_none_or(|address| seen.insert(address)) {
                 found.push(node);
                 todo.extend(node.children().into_iter().rev());
             }
         }
         found
+    }
+
+    /// Of a node that may be shared.
+    pub fn address(self) -> Option<usize> {
+        match self {
+            Node::Statement(_) => None,
+            Node::Condition(condition) => Some(condition.address()),
+            Node::Amount(amount) => Some(amount.address()),
+        }
     }
 
     pub fn all_in(body: &'a [Statement]) -> Vec<Node<'a>> {
@@ -115,32 +119,37 @@ impl<'a> Node<'a> {
         }
     }
 
-    /// The indices that this node names itself, its children aside.
-    pub fn named(self) -> Vec<&'a Index> {
-        let of = |points: &[&'a Point]| points.iter().filter_map(|point| point.index()).collect();
+    /// The points that this node names itself, its children aside.
+    pub fn points(self) -> Vec<&'a Point> {
+        let ends = |range: &'a Range| vec![&range.start, &range.end];
         match self {
-            Node::Statement(Statement { kind: StatementKind::For { range, .. }, .. }) => {
-                of(&[&range.start, &range.end])
-            }
+            Node::Statement(Statement { kind: StatementKind::For { range, .. }, .. }) => ends(range),
             Node::Statement(_) => Vec::new(),
             Node::Condition(condition) => match &*condition.kind {
-                ConditionKind::Quantified { range, .. } | ConditionKind::Matches(range, _) => {
-                    of(&[&range.start, &range.end])
-                }
-                ConditionKind::Order(p, _, q) | ConditionKind::Letters(p, _, q) => of(&[p, q]),
-                ConditionKind::Letter(point, _) => of(&[point]),
-                ConditionKind::Remainder { terms, .. } => terms
-                    .iter()
-                    .filter_map(|(base, _)| if let Base::Index(index) = base { Some(index) } else { None })
-                    .collect(),
+                ConditionKind::Quantified { range, .. } | ConditionKind::Matches(range, _) => ends(range),
+                ConditionKind::Order(p, _, q) | ConditionKind::Letters(p, _, q) => vec![p, q],
+                ConditionKind::Letter(point, _) => vec![point],
                 _ => Vec::new(),
             },
             Node::Amount(amount) => match &*amount.kind {
-                AmountKind::Distance(p, q) => of(&[p, q]),
-                AmountKind::On(_, range) => of(&[&range.start, &range.end]),
+                AmountKind::Distance(p, q) => vec![p, q],
+                AmountKind::On(_, range) => ends(range),
                 _ => Vec::new(),
             },
         }
+    }
+
+    /// The indices that this node names itself, its children aside.
+    pub fn named(self) -> Vec<&'a Index> {
+        if let Node::Condition(condition) = self
+            && let ConditionKind::Remainder { terms, .. } = &*condition.kind
+        {
+            return terms
+                .iter()
+                .filter_map(|(base, _)| if let Base::Index(index) = base { Some(index) } else { None })
+                .collect();
+        }
+        self.points().into_iter().filter_map(Point::index).collect()
     }
 
     /// Whether this node, which is `call`, has an argument that names an index which the body does not.

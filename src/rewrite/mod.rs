@@ -31,7 +31,7 @@ use crate::budget::{Bounded, Budget, Stop};
 use crate::decide::Analysis;
 use crate::linear::{Difference, compare};
 use crate::lower::{flatten, lower, lower_cleared};
-use crate::marble::Growth;
+use crate::marble::Marble;
 use crate::program::{Node, Program, Shape};
 
 pub struct Rewrite {
@@ -124,9 +124,7 @@ fn visible(source: &Source, degree: usize, form: Form, budget: &Budget) -> Bound
         editor.program(&source.program.body, degree)?;
         return source.edited(&editor.edits, &editor.printer);
     }
-    let Growth::Polynomial(marble) = Growth::of(&shop.lowering.block(&source.program.body)?, budget)? else {
-        return Err(Stop::Internal("a function that has a degree grows exponentially".into()));
-    };
+    let marble = Marble::of(&shop.lowering.block(&source.program.body)?, budget)?;
     let mut printer = shop.printer.clone();
     let body = Draft::from(shop.by_layers(&marble, form)?).print(&mut printer);
     source.with_body(&body, &printer)

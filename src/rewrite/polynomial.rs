@@ -163,6 +163,10 @@ impl Term {
         Term { coefficient, guard, factors, letters: Vec::new(), pool: Vec::new() }
     }
 
+    pub fn of(factor: Factor) -> Self {
+        Term::new(RBig::ONE, Condition::all([]), vec![factor])
+    }
+
     pub fn constant(value: impl Into<RBig>, guard: Condition) -> Self {
         Term::new(value.into(), guard, Vec::new())
     }

@@ -13,12 +13,12 @@ use crate::automata::{Alphabet, Automaton, Function, Symbol};
 use crate::budget::{Bounded, Budget};
 use crate::hash::{Map, Set};
 use crate::letters::LetterSet;
-use crate::linear::{Representation, difference};
+use crate::linear::{Representation, difference, first_difference};
 use crate::lower::{Emit, Lowering, flatten};
 use crate::program::{Amount, Condition, Index, Program};
 
 /// What one rewrite may spend in all on being shorter than it must be.
-const SPARE_STEPS: u64 = 8_000_000;
+const SPARE_STEPS: u64 = 12_000_000;
 
 pub struct Workshop<'a> {
     pub program: &'a Program,
@@ -33,9 +33,10 @@ pub struct Workshop<'a> {
     /// The tests of the focus, and those with the ones derived from them.
     pub dictionaries: [Option<Rc<Dictionary>>; 2],
     /// How many pools of terms have been made.
-    pub pools: usize,
+    pools: usize,
     /// The steps that are left for [`Workshop::polish`].
     spare_steps: u64,
+    is_polishing: bool,
     factors: Map<(usize, usize), (Factor, Amount)>,
 }
 
@@ -79,6 +80,7 @@ impl<'a> Workshop<'a> {
             dictionaries: [None, None],
             pools: 0,
             spare_steps: SPARE_STEPS,
+            is_polishing: false,
             factors: Map::default(),
         })
     }
@@ -110,10 +112,37 @@ impl<'a> Workshop<'a> {
         if spare == 0 {
             return Ok(None);
         }
-        let started = budget.steps();
-        let result = budget.attempt(steps.min(spare), || work(self));
+        let (started, was_polishing) = (budget.steps(), std::mem::replace(&mut self.is_polishing, true));
+        // Work that must be done should not be given up for the polish that it took.
+        let result = match was_polishing {
+            false => budget.aside(steps.min(spare), || work(self)),
+            true => budget.attempt(steps.min(spare), || work(self)),
+        };
+        self.is_polishing = was_polishing;
         self.spare_steps = spare.saturating_sub(budget.steps() - started);
         result
+    }
+
+    /// Tries a search that may well fail. Failures use up the steps to spare, and then it gets far fewer.
+    pub fn venture<T>(
+        &mut self,
+        steps: u64,
+        work: impl FnOnce(&mut Self) -> Bounded<Option<T>>,
+    ) -> Bounded<Option<T>> {
+        let (budget, started) = (self.budget, self.budget.steps());
+        let found =
+            budget.attempt(if self.spare_steps == 0 { steps / 4 } else { steps }, || work(self))?.flatten();
+        if found.is_none() {
+            self.spare_steps = self.spare_steps.saturating_sub(budget.steps() - started);
+        }
+        Ok(found)
+    }
+
+    /// The terms, marked as adding up to a whole number by themselves.
+    pub fn pooled(&mut self, mut terms: Vec<Term>) -> Vec<Term> {
+        self.pools += 1;
+        terms.iter_mut().for_each(|term| term.pool.push(self.pools));
+        terms
     }
 
     pub fn function(&mut self, emits: &[Emit]) -> Bounded<Function> {
@@ -158,6 +187,6 @@ impl<'a> Workshop<'a> {
 
     /// A shortest word where two functions differ.
     pub fn differ(&self, left: &Automaton, right: &Automaton) -> Bounded<Option<Vec<Symbol>>> {
-        difference(left, right, self.alphabet().len(), self.budget)?.shortest_nonzero(self.budget)
+        first_difference(left, right, self.alphabet().len(), self.budget)
     }
 }

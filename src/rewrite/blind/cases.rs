@@ -18,8 +18,8 @@ const MOST_REMAINDERS: u8 = 8;
 pub fn cases(emit: &Emit, letters: &LetterSet) -> Option<Vec<Emit>> {
     let is_loop = |base: &Base| emit.loops.iter().any(|each| *base == Base::Index(each.index.clone()));
     let split = |test: &ConditionKind| match test {
-        ConditionKind::Letters(p, _, q) if p.base != q.base && is_loop(&p.base) && is_loop(&q.base) => {
-            (letters.len() <= MOST_LETTERS).then(|| by_letter(emit, p, letters))
+        ConditionKind::Letters(p, _, q) if p.base != q.base && letters.len() <= MOST_LETTERS => {
+            [p, q].into_iter().find(|point| is_loop(&point.base)).map(|point| by_letter(emit, point, letters))
         }
         ConditionKind::Remainder { terms, modulus, .. } => {
             let (first, _) = terms.iter().map(|(base, _)| base).filter(|base| is_loop(base)).next_tuple()?;
@@ -30,13 +30,16 @@ pub fn cases(emit: &Emit, letters: &LetterSet) -> Option<Vec<Emit>> {
         }
         _ => None,
     };
-    if let Some(unrolled) = (1..emit.loops.len()).rev().find_map(|place| unrolled(emit, place)) {
+    if let Some(unrolled) =
+        (0..emit.loops.len()).rev().filter(|_| emit.loops.len() > 1).find_map(|place| unrolled(emit, place))
+    {
         return Some(unrolled);
     }
     if let Some(alternatives) = by_alternative(emit) {
         return Some(alternatives);
     }
-    let nodes = Node::all_under(emit.guards.iter().map(Node::Condition));
+    let conjuncts = emit.guards.iter().flat_map(Condition::conjuncts).collect_vec();
+    let nodes = Node::all_under(conjuncts.iter().map(Node::Condition).filter(|test| test.free().len() > 1));
     nodes.into_iter().find_map(|node| if let Node::Condition(test) = node { split(&test.kind) } else { None })
 }
 
@@ -72,30 +75,24 @@ fn by_alternative(emit: &Emit) -> Option<Vec<Emit>> {
     })
 }
 
-/// One emit for each distance, if a loop stays near the index of another.
+/// One emit for each distance, if a loop stays near the index of another, or near an end of the word.
 fn unrolled(emit: &Emit, place: usize) -> Option<Vec<Emit>> {
     let (index, conditions) = (&emit.loops[place].index, emit.conditions());
-    let (mut lows, mut highs) = (Vec::new(), Vec::new());
+    let (mut lows, mut highs) = (vec![Point::ZERO], vec![Point::LEN.plus(-1)]);
     for (comparison, bound) in conditions.iter().filter_map(|test| bound_on(index, test)) {
         let passes = [Ordering::Less, Ordering::Equal, Ordering::Greater].map(|side| comparison.holds(side));
         lows.extend((!passes[0]).then(|| bound.plus(i64::from(!passes[1]))));
         highs.extend((!passes[2]).then(|| bound.plus(-i64::from(!passes[1]))));
     }
-    let windows = lows
-        .iter()
-        .cartesian_product(&highs)
-        .filter(|(low, high)| low.base == high.base && low.index().is_some());
+    let windows = lows.iter().cartesian_product(&highs).filter(|(low, high)| low.base == high.base);
     let (low, width) =
         windows.map(|(low, high)| (low, high.offset - low.offset)).min_by_key(|(_, width)| *width)?;
     let others = emit.loops.iter().filter(|each| each.index != *index);
     let loops = others.map(|each| Loop { index: each.index.clone(), range: Range::WHOLE }).collect_vec();
     let case = |distance: i64| {
         let at = low.plus(distance);
-        let inside = [
-            Condition::order(&at, Comparison::GreaterOrEqual, &Point::ZERO),
-            Condition::order(&at, Comparison::Less, &Point::LEN),
-        ];
-        let guards = conditions.iter().map(|test| test.substituted(index, &at)).chain(inside).collect();
+        let guards =
+            conditions.iter().map(|test| test.substituted(index, &at)).chain(at.is_inside()).collect();
         Emit { loops: loops.clone(), guards, amount: emit.amount.substituted(index, &at) }
     };
     (width < MOST_DISTANCES).then(|| (0..=width).map(case).collect())

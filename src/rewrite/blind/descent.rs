@@ -7,199 +7,176 @@
 use dashu_ratio::RBig;
 use itertools::Itertools;
 
-use super::{Best, MODEST, SHORT};
+use super::trial::Trial;
+use super::{AMPLE, Best, MODEST, SHORT};
 use crate::budget::Bounded;
-
-use crate::hash::{Map, Set};
-use crate::rewrite::fit::{Reach, Sampler, Word, value};
+use crate::hash::Set;
+use crate::rewrite::fit::{Reach, Word};
 use crate::rewrite::graph::Gauged;
 use crate::rewrite::polynomial::{Factor, Term};
 use crate::rewrite::workshop::{Rest, Workshop};
 
 pub const MOST_SKIPS: usize = 1 << 12;
+/// Fitted terms are not proved to grow as the function does, and if they need more skips, they hardly do.
+const MOST_SKIPS_OF_A_FIT: usize = 16;
 /// How many more choices of skips are tried for a shorter program, once one has worked.
 const SECOND_TRIES: usize = 2;
+/// How many of the least choices are tried for one number of skips, before the greatest are.
+const LEAST_CHOICES: usize = 3;
 
 enum Outcome {
     Found(Vec<Term>),
-    /// Too much was taken off.
-    Negative,
+    /// Too much was taken off, and maybe a word is known that shows it.
+    Negative(Option<Word>),
     /// The degree is higher than was supposed: the terms taken off were the wrong ones.
     TooSteep,
 }
 
+/// One step of the induction.
+#[derive(Clone, Copy)]
+struct Level<'r> {
+    rest: &'r Rest,
+    degree: usize,
+    most_skips: usize,
+    /// Whether to try the pieces between zones. Then nothing has been taken off.
+    may_cut: bool,
+}
+
+impl Outcome {
+    fn or_best(self, best: Best) -> Outcome {
+        best.terms().map_or(self, Outcome::Found)
+    }
+
+    fn terms(self) -> Option<Vec<Term>> {
+        if let Outcome::Found(terms) = self { Some(terms) } else { None }
+    }
+}
+
 impl Workshop<'_> {
-    pub(super) fn descend(&mut self, rest: &Rest, degree: usize) -> Bounded<Option<Vec<Term>>> {
-        Ok(match self.level(rest, degree, MOST_SKIPS)? {
-            Outcome::Found(terms) => Some(terms),
-            Outcome::Negative | Outcome::TooSteep => None,
+    pub(super) fn descend(
+        &mut self,
+        rest: &Rest,
+        degree: usize,
+        may_cut: bool,
+    ) -> Bounded<Option<Vec<Term>>> {
+        Ok(self.level(Level { rest, degree, most_skips: MOST_SKIPS, may_cut })?.terms())
+    }
+
+    fn level(&mut self, level: Level) -> Bounded<Outcome> {
+        let (Level { rest, degree, .. }, mut best) = (level, Best::default());
+        // A small graph shows a wrong choice of skips sooner than a fit fails.
+        let may_be_wrong = degree <= 1 && !rest.taken.is_empty();
+        let graph =
+            if may_be_wrong { self.budget.attempt(MODEST / 2, || Gauged::of(rest, self))? } else { None };
+        if let Some(failure) = graph.as_ref().map(|graph| self.failure(graph, degree)).transpose()?.flatten()
+        {
+            return Ok(failure);
+        }
+        best.offer(self.venture(MODEST, |shop| shop.fit(rest, degree, Reach::Derived))?, self)?;
+        if best.is_within(SHORT * degree.max(1)) {
+            return Ok(Outcome::Negative(None).or_best(best));
+        }
+        if !best.exists() {
+            return self.by_growth(level, graph);
+        }
+        best.improve(MODEST, self, |shop| Ok(shop.by_growth(level, graph)?.terms()))?;
+        Ok(Outcome::Negative(None).or_best(best))
+    }
+
+    /// What the graph of a rest shows to be wrong with it.
+    fn failure(&self, graph: &Gauged, degree: usize) -> Bounded<Option<Outcome>> {
+        Ok(match graph.degree() {
+            found if found > degree => Some(Outcome::TooSteep),
+            0 | 1 => graph.negative_word(self.budget)?.map(|word| Outcome::Negative(Some(word))),
+            _ => None,
         })
     }
 
-    fn level(&mut self, rest: &Rest, degree: usize, most_skips: usize) -> Bounded<Outcome> {
-        let (budget, mut best) = (self.budget, Best::default());
-        let fitted = budget.attempt(MODEST, || self.fit(rest, degree, Reach::Derived))?.flatten();
-        best.offer(fitted, self)?;
-        if best.is_within(SHORT * degree.max(1)) {
-            return Ok(Outcome::Found(best.terms().unwrap_or_default()));
+    fn by_growth(&mut self, level: Level, graph: Option<Gauged>) -> Bounded<Outcome> {
+        let (Level { rest, degree, .. }, mut best) = (level, Best::default());
+        if degree > 1 {
+            if let Some(word) = Trial::new(rest, degree, self).excess(&[], self)? {
+                return Ok(Outcome::Negative(Some(word)));
+            }
+            if let Some(top) = self.venture(2 * MODEST, |shop| shop.fit_top(rest, degree))? {
+                let level = Level { most_skips: level.most_skips.min(MOST_SKIPS_OF_A_FIT), ..level };
+                best.improve(AMPLE / 2, self, |shop| Ok(shop.below(level, &top)?.terms()))?;
+            }
         }
-        let outcome = match best.exists() {
-            true => self.polish(MODEST, |shop| shop.by_growth(rest, degree, most_skips))?,
-            false => Some(self.by_growth(rest, degree, most_skips)?),
+        if best.exists() {
+            if level.may_cut && !best.is_within(4 * SHORT * degree) {
+                best.improve(2 * MODEST, self, |shop| match Gauged::of(rest, shop)?.zones() {
+                    Some(zones) => shop.by_zones(&rest.whole, &zones),
+                    None => Ok(None),
+                })?;
+            }
+            return Ok(Outcome::Negative(None).or_best(best));
+        }
+        let graph = match graph {
+            Some(sound) => sound,
+            None => {
+                let graph = Gauged::of(rest, self)?;
+                if let Some(failure) = self.failure(&graph, degree)? {
+                    return Ok(failure);
+                }
+                graph
+            }
         };
-        match outcome {
-            Some(Outcome::Found(terms)) => best.offer(Some(terms), self)?,
-            Some(failure) if !best.exists() => return Ok(failure),
-            _ => {}
-        }
-        Ok(Outcome::Found(best.terms().unwrap_or_default()))
+        self.by_graph(Level { degree: graph.degree(), ..level }, &graph)
     }
 
-    fn by_growth(&mut self, rest: &Rest, degree: usize, most_skips: usize) -> Bounded<Outcome> {
-        let budget = self.budget;
-        if degree > 1
-            && let Some(top) = budget.attempt(MODEST, || self.fit_top(rest, degree))?.flatten()
-            && let Outcome::Found(terms) = self.below(rest, &top, degree, most_skips)?
-        {
-            return Ok(Outcome::Found(terms));
+    fn by_graph(&mut self, level: Level, graph: &Gauged) -> Bounded<Outcome> {
+        let (unit, mut best) = (RBig::ONE / &level.rest.scale, Best::default());
+        if level.degree <= 1 {
+            for way in graph.as_counter(&unit, self)? {
+                best.offer(Some(way), self)?;
+            }
+            return Ok(Outcome::Negative(None).or_best(best));
         }
-        let (graph, unit) = (Gauged::of(rest, self)?, RBig::ONE / &rest.scale);
-        if graph.degree() > degree {
-            return Ok(Outcome::TooSteep);
+        let whole = |shop: &mut Self| match graph.top(&unit, shop)? {
+            Some(top) => shop.below(level, &top),
+            None => Ok(Outcome::Negative(None)),
+        };
+        if let Some(zones) = graph.zones().filter(|_| level.may_cut) {
+            best.improve(AMPLE, self, |shop| shop.by_zones(&level.rest.whole, &zones))?;
         }
-        if graph.degree() > 1 {
-            let Some(top) = graph.top(&unit, self)? else { return Ok(Outcome::Negative) };
-            return self.below(rest, &top, graph.degree(), most_skips);
+        if !best.exists() {
+            return whole(self);
         }
-        let mut best = Best::default();
-        for way in graph.as_counter(&unit, self)? {
-            best.offer(Some(way), self)?;
+        if !best.is_within(4 * SHORT * level.degree) {
+            best.improve(2 * MODEST, self, |shop| Ok(whole(shop)?.terms()))?;
         }
-        Ok(best.terms().map_or(Outcome::Negative, Outcome::Found))
+        Ok(Outcome::Negative(None).or_best(best))
     }
 
     /// The terms of `top` with some hits skipped, and terms for what they leave.
-    fn below(&mut self, rest: &Rest, top: &[Term], degree: usize, most_skips: usize) -> Bounded<Outcome> {
-        let mut trial = Trial::new(rest, self);
-        if !trial.allows(&[], self)? {
-            return Ok(Outcome::Negative);
-        }
-        let (mut best, mut tried, mut second_tries) = (Best::default(), Set::default(), 0..SECOND_TRIES);
+    fn below(&mut self, Level { rest, degree, most_skips, .. }: Level, top: &[Term]) -> Bounded<Outcome> {
+        let (mut trial, mut best) = (Trial::new(rest, degree, self), Best::default());
+        let (mut tried, mut second_tries) = (Set::default(), 0..SECOND_TRIES);
         let amounts = std::iter::successors(Some(0), |skip| Some(skip + 1 + skip / 3));
         for skip in amounts.take_while(|&skip| skip <= most_skips) {
-            for terms in trial.choices(top, skip, self)? {
-                if !tried.insert(terms.iter().flat_map(|term| &term.factors).map(Factor::key).collect_vec()) {
-                    continue;
-                }
-                let go_on = |shop: &mut Self| {
-                    let left = shop.minus(rest, &terms)?;
-                    shop.level(&left, degree - 1, 2 * skip + 4)
+            for round in 0.. {
+                let mut choices = trial.choices(top, skip, self)?;
+                choices.drain(..if round < LEAST_CHOICES { 0 } else { choices.len().saturating_sub(1) });
+                let skips = |terms: &[Term]| {
+                    terms.iter().flat_map(|term| &term.factors).map(Factor::key).collect_vec()
                 };
-                let outcome =
-                    if best.exists() { self.polish(MODEST / 2, go_on)? } else { Some(go_on(self)?) };
-                match outcome {
+                let Some(terms) = choices.into_iter().find(|terms| tried.insert(skips(terms))) else { break };
+                let go_on = |shop: &mut Self| {
+                    let rest = &shop.minus(rest, &terms)?;
+                    shop.level(Level { rest, degree: degree - 1, most_skips: 2 * skip + 4, may_cut: false })
+                };
+                match if best.exists() { self.polish(MODEST / 2, go_on)? } else { Some(go_on(self)?) } {
                     Some(Outcome::Found(lower)) => best.offer(Some([terms, lower].concat()), self)?,
                     Some(Outcome::TooSteep) => return Ok(Outcome::TooSteep),
-                    Some(Outcome::Negative) | None => {}
+                    Some(Outcome::Negative(Some(word))) => trial.add(word),
+                    Some(Outcome::Negative(None)) | None => {}
                 }
                 if best.is_within(SHORT * (1 + degree)) || best.exists() && second_tries.next().is_none() {
-                    return Ok(best.terms().map_or(Outcome::Negative, Outcome::Found));
+                    return Ok(Outcome::Negative(None).or_best(best));
                 }
             }
         }
-        Ok(best.terms().map_or(Outcome::Negative, Outcome::Found))
-    }
-}
-
-/// Sample words, which rule out most choices of skips at little cost.
-struct Trial {
-    words: Vec<Word>,
-    values: Vec<RBig>,
-    /// The values of each factor, by its key, and of each guard, by its address.
-    known: Map<(usize, usize), Vec<RBig>>,
-}
-
-impl Trial {
-    fn new(rest: &Rest, shop: &Workshop) -> Trial {
-        let mut sampler = Sampler::new(&rest.whole, shop.classes());
-        let words = [sampler.words(120), sampler.probes(12, 1, 24)].concat();
-        Trial { values: words.iter().map(|word| rest.value(word)).collect(), words, known: Map::default() }
-    }
-
-    /// Whether the terms stay within the rest on every sample.
-    fn allows(&mut self, terms: &[Term], shop: &mut Workshop) -> Bounded<bool> {
-        let mut left = self.values.clone();
-        for term in terms {
-            let mut product = vec![term.coefficient.clone(); left.len()];
-            for factor in term.factors.iter().map(Some).chain([None]) {
-                let key = factor.map_or((term.guard.address(), 0), Factor::key);
-                if !self.known.contains_key(&key) {
-                    let automaton = match factor {
-                        Some(factor) => shop.factor(factor)?,
-                        None => shop.lowering.guard(&term.guard)?,
-                    };
-                    self.known
-                        .insert(key, self.words.iter().map(|word| value(&automaton, word).into()).collect());
-                }
-                shop.budget.work(2 * left.len())?;
-                product.iter_mut().zip(&self.known[&key]).for_each(|(product, value)| *product *= value);
-            }
-            left.iter_mut().zip(product).for_each(|(left, product)| *left -= product);
-        }
-        Ok(left.iter().all(|left| *left >= RBig::ZERO))
-    }
-
-    /// Choices of about `skip` hits to skip that the samples allow, the least first. A counter that
-    /// stands again in a term skips one more, since such products are what pairs and triples come to.
-    fn choices(&mut self, top: &[Term], skip: usize, shop: &mut Workshop) -> Bounded<Vec<Vec<Term>>> {
-        let mut uniform = top.to_vec();
-        for term in &mut uniform {
-            let counters = term.factors.iter().map(|factor| factor.counter.key()).collect_vec();
-            for (place, factor) in term.factors.iter_mut().enumerate() {
-                factor.skip =
-                    skip + counters[..place].iter().filter(|&&other| other == counters[place]).count();
-            }
-        }
-        if !self.allows(&uniform, shop)? {
-            return Ok(Vec::new());
-        }
-        let places = top
-            .iter()
-            .enumerate()
-            .flat_map(|(term, Term { factors, .. })| (0..factors.len()).map(move |factor| (term, factor)));
-        let mut by_counter: Map<usize, Vec<(usize, usize)>> = Map::default();
-        places.clone().for_each(|(term, factor)| {
-            by_counter.entry(top[term].factors[factor].counter.key()).or_default().push((term, factor))
-        });
-        let lowered = self.lowered(uniform.clone(), by_counter.into_values().collect(), shop)?;
-        let least = self.lowered(lowered.clone(), places.map(|place| vec![place]).collect(), shop)?;
-        let is_whole = |terms: &[Term]| terms.iter().all(Term::is_whole);
-        Ok(if is_whole(&least) || !is_whole(&lowered) {
-            vec![least, lowered, uniform]
-        } else {
-            vec![lowered, least, uniform]
-        })
-    }
-
-    /// Lowers the skips of each group of factors together, as far as the samples allow. Counters
-    /// that need a loop go first, since their skips cost the most.
-    fn lowered(
-        &mut self,
-        mut terms: Vec<Term>,
-        mut groups: Vec<Vec<(usize, usize)>>,
-        shop: &mut Workshop,
-    ) -> Bounded<Vec<Term>> {
-        groups.sort_by_key(|group| terms[group[0].0].factors[group[0].1].counter.by_length().is_some());
-        for group in groups {
-            while group.iter().all(|&(term, factor)| terms[term].factors[factor].skip > 0) {
-                let mut lower = terms.clone();
-                group.iter().for_each(|&(term, factor)| lower[term].factors[factor].skip -= 1);
-                if !self.allows(&lower, shop)? {
-                    break;
-                }
-                terms = lower;
-            }
-        }
-        Ok(terms)
+        Ok(Outcome::Negative(None).or_best(best))
     }
 }

@@ -4,7 +4,11 @@
 
 pub mod cases;
 mod descent;
+mod near;
 mod parts;
+mod ranks;
+mod trial;
+mod zones;
 
 use super::fit::Reach;
 use super::polynomial::Term;
@@ -17,6 +21,8 @@ use crate::marble::Growth;
 
 /// A program of this many tokens is not worth more search.
 const SHORT: usize = 45;
+/// One of this many is worth any search, since it is also slow to prove.
+const VAST: usize = 12_000;
 const FEW_CLASSES: usize = 6;
 /// Steps for a way that may fail, or that only has to beat another.
 const MODEST: u64 = 2_000_000;
@@ -35,6 +41,20 @@ impl Best {
             }
         }
         Ok(())
+    }
+
+    /// Offers what some work finds in `steps`. If there is a fair polynomial already, they are steps to spare.
+    fn improve<'a>(
+        &mut self,
+        steps: u64,
+        shop: &mut Workshop<'a>,
+        work: impl FnOnce(&mut Workshop<'a>) -> Bounded<Option<Vec<Term>>>,
+    ) -> Bounded<()> {
+        let found = match self.is_within(VAST) {
+            true => shop.polish(steps, work)?,
+            false => shop.budget.attempt(steps.max(AMPLE / 2), || work(shop))?,
+        };
+        self.offer(found.flatten(), shop)
     }
 
     fn is_within(&self, most: usize) -> bool {
@@ -88,12 +108,11 @@ impl Workshop<'_> {
         }
         if best.exists() && !best.is_within(SHORT) {
             let steps = if best.is_within(8 * SHORT) { MODEST / 4 } else { MODEST };
-            let general = self.polish(steps, |shop| shop.descend(&rest, goal.degree))?.flatten();
-            best.offer(general, self)?;
+            best.improve(steps, self, |shop| shop.descend(&rest, goal.degree, true))?;
         }
         match best.terms() {
             Some(terms) => Ok(terms),
-            None => self.descend(&rest, goal.degree)?.ok_or_else(|| {
+            None => self.descend(&rest, goal.degree, true)?.ok_or_else(|| {
                 budget.exhausted(Limit::Fixed(descent::MOST_SKIPS, "hits skipped by one counter"))
             }),
         }

@@ -9,9 +9,9 @@ use super::cases::cases;
 
 use crate::automata::Automaton;
 use crate::budget::Bounded;
-use crate::decide::{Analysis, analyze};
-use crate::lower::{Emit, Loop, flatten};
-use crate::program::{Amount, AmountKind, Base, Condition, ConditionKind, Node, Point, Range};
+use crate::decide::least_shape;
+use crate::lower::{Emit, Loop, by_series, flatten};
+use crate::program::{Amount, AmountKind, Base, Condition, ConditionKind, Node, Point, Range, Shape};
 use crate::rewrite::build;
 use crate::rewrite::describe::conjunction;
 use crate::rewrite::polynomial::{Counter, Factor, Term, multiply};
@@ -32,14 +32,44 @@ impl Workshop<'_> {
                 None => hard.push(summand.clone()),
             }
         }
+        let hard = self.with_shared_factors(hard, &mut terms, goal.degree)?;
         if hard.len() == summands.len() {
             return Ok(None);
         }
         Ok(self.part(&hard, false)?.map(|rest| [terms, rest].concat()))
     }
 
+    /// Adds the terms of summands that emit one series, if their loops are blind together. Gives the others.
+    fn with_shared_factors(
+        &mut self,
+        summands: Vec<Emit>,
+        terms: &mut Vec<Term>,
+        degree: usize,
+    ) -> Bounded<Vec<Emit>> {
+        let mut left = Vec::new();
+        for (series, group) in by_series(summands) {
+            let found = match series.filter(|_| group.len() > 1) {
+                Some(series) => {
+                    let once = group.iter().map(|emit| Emit { amount: build::number(1u8), ..emit.clone() });
+                    self.product(&[once.collect(), flatten(&build::emit(series))])?
+                }
+                None => None,
+            };
+            match found.filter(|found| found.iter().all(|term| term.factors.len() <= degree)) {
+                Some(found) => terms.extend(found),
+                None => left.extend(group),
+            }
+        }
+        Ok(left)
+    }
+
     /// The terms of one summand, by its factors or else by its cases. Unless it `is_proper`, it is the whole goal.
-    fn summand(&mut self, summand: &Emit, is_proper: bool, degree: usize) -> Bounded<Option<Vec<Term>>> {
+    pub(super) fn summand(
+        &mut self,
+        summand: &Emit,
+        is_proper: bool,
+        degree: usize,
+    ) -> Bounded<Option<Vec<Term>>> {
         let factors = independent(summand);
         if let ([only], false) = (&factors[..], is_proper)
             && let Some(term) = self.plain(only)
@@ -49,19 +79,26 @@ impl Workshop<'_> {
                 .transpose();
         }
         if is_proper || factors.len() > 1 {
-            let product = self.product(&factors)?;
+            let product = self.product(&factors.into_iter().map(|factor| vec![factor]).collect_vec())?;
             return Ok(product.filter(|product| product.iter().all(|term| term.factors.len() <= degree)));
         }
-        let Some(cases) = cases(summand, &self.program.letters()) else { return Ok(None) };
-        let terms: Option<Vec<_>> =
-            cases.iter().map(|case| self.summand(case, true, degree)).collect::<Bounded<_>>()?;
-        Ok(terms.map(|terms| terms.concat()))
+        if let Some(cases) = cases(summand, &self.program.letters()) {
+            let terms: Option<Vec<_>> =
+                cases.iter().map(|case| self.summand(case, true, degree)).collect::<Bounded<_>>()?;
+            if let Some(terms) = terms {
+                return Ok(Some(terms.concat()));
+            }
+        }
+        match self.by_ranks(summand)?.filter(|_| degree > 1) {
+            Some(terms) => Ok(Some(terms)),
+            None => self.by_exceptions(summand, degree),
+        }
     }
 
-    fn product(&mut self, factors: &[Emit]) -> Bounded<Option<Vec<Term>>> {
+    fn product(&mut self, factors: &[Vec<Emit>]) -> Bounded<Option<Vec<Term>>> {
         let mut product = vec![Term::constant(1, Condition::all([]))];
         for factor in factors {
-            let Some(terms) = self.part(std::slice::from_ref(factor), true)? else { return Ok(None) };
+            let Some(terms) = self.part(factor, factor.len() == 1)? else { return Ok(None) };
             let both_have_letters =
                 [&product, &terms].iter().all(|terms| terms.iter().any(|term| !term.letters.is_empty()));
             product = multiply(&product, &terms);
@@ -110,41 +147,41 @@ impl Workshop<'_> {
         if function.automaton.is_empty() {
             return Ok(Some(Vec::new()));
         }
-        let Analysis::Blind { degree } = analyze(&function, self.budget)? else { return Ok(None) };
+        let Some(Shape { depth: degree, blind: true }) = least_shape(&function, self.budget)? else {
+            return Ok(None);
+        };
         match self.plain(&emits[0]).filter(|term| may_be_plain && term.factors.len() == degree) {
             Some(term) => Ok(Some(vec![self.without_needless_tests(term)?])),
             None => {
-                let mut terms = self.polynomial(Goal { emits, function: &function.automaton, degree })?;
-                self.pools += 1;
-                terms.iter_mut().for_each(|term| term.pool.push(self.pools));
-                Ok(Some(terms))
+                let terms = self.polynomial(Goal { emits, function: &function.automaton, degree })?;
+                Ok(Some(self.pooled(terms)))
             }
         }
     }
 
-    /// Drops each conjunct of a counter's test that the others imply, the longest first.
     fn without_needless_tests(&mut self, mut term: Term) -> Bounded<Term> {
-        let index = self.index.clone();
         for Factor { counter, .. } in &mut term.factors {
-            let mut tests = counter
-                .hit()
-                .conjuncts()
-                .into_iter()
-                .enumerate()
-                .sorted_by_key(|(_, test)| self.cost(test))
-                .collect_vec();
-            for place in (0..tests.len()).rev() {
-                let dropped = tests.remove(place);
-                let lets_more =
-                    Condition::all(tests.iter().map(|(_, test)| test.clone()).chain([dropped.1.negated()]));
-                if !self.lowering.positions(&index, &lets_more)?.is_zero() {
-                    tests.insert(place, dropped);
-                }
-            }
-            tests.sort_by_key(|(place, _)| *place);
-            *counter = Counter::of(&index, conjunction(tests.into_iter().map(|(_, test)| test)));
+            let test = self.needed(&counter.hit(), &Condition::all([]))?;
+            *counter = Counter::of(&self.index, test);
         }
         Ok(term)
+    }
+
+    /// A test of a position without each conjunct that the others and `given` imply, the longest first.
+    pub(super) fn needed(&mut self, test: &Condition, given: &Condition) -> Bounded<Condition> {
+        let mut tests =
+            test.conjuncts().into_iter().enumerate().sorted_by_key(|(_, test)| self.cost(test)).collect_vec();
+        for place in (0..tests.len()).rev() {
+            let dropped = tests.remove(place);
+            let lets_more = Condition::all(
+                tests.iter().map(|(_, test)| test.clone()).chain([given.clone(), dropped.1.negated()]),
+            );
+            if !self.lowering.positions(&self.index, &lets_more)?.is_zero() {
+                tests.insert(place, dropped);
+            }
+        }
+        tests.sort_by_key(|(place, _)| *place);
+        Ok(conjunction(tests.into_iter().map(|(_, test)| test)))
     }
 
     /// The polynomial that a blind program spells out, if it has no division.
@@ -206,7 +243,10 @@ fn summands(emits: &[Emit]) -> Option<Vec<Emit>> {
                 guards: [emit.guards.clone(), inner.guards].concat(),
                 amount: inner.amount,
             })),
-            _ => found.push(Emit { guards: emit.guards.iter().flat_map(opened).collect(), ..emit.clone() }),
+            _ => found.push(Emit {
+                guards: settled(emit.guards.iter().flat_map(opened).collect()),
+                ..emit.clone()
+            }),
         }
         if todo.len() + found.len() > MOST_PIECES {
             return None;
@@ -224,6 +264,20 @@ fn opened(test: &Condition) -> Vec<Condition> {
         _ => vec![test],
     };
     test.conjuncts().into_iter().flat_map(open).collect()
+}
+
+/// The same conjunction. A test that stands in it by itself is not made again inside another, as a `break` makes it.
+fn settled(tests: Vec<Condition>) -> Vec<Condition> {
+    let facts = tests.iter().flat_map(|test| [(test.clone(), true), (test.negated(), false)]).collect_vec();
+    let known = |kind: &ConditionKind| {
+        let (_, holds) = facts.iter().find(|(fact, _)| std::ptr::eq(&*fact.kind, kind))?;
+        Some(ConditionKind::Constant(*holds).into())
+    };
+    let settle = |test: &Condition| {
+        let is_quantified = matches!(*test.negated().kind, ConditionKind::Quantified { .. });
+        is_quantified.then(|| test.with_tests(&known)).flatten().unwrap_or_else(|| test.clone())
+    };
+    tests.iter().map(settle).collect()
 }
 
 fn factors_of(amount: &Amount, factors: &mut Vec<Amount>) {

@@ -7,6 +7,7 @@ use super::adjacent::conjunction;
 use super::table::Table;
 use crate::automata::Automaton;
 use crate::budget::Bounded;
+use crate::linear::first_difference;
 use crate::program::Condition;
 use crate::rewrite::fit::{Bits, Dictionary, Reach, Sampler, Word};
 use crate::rewrite::workshop::Workshop;
@@ -71,8 +72,10 @@ impl Workshop<'_> {
             let Some(terms) = examples.cover(&positive, most) else { break };
             let formula = examples.factored(terms);
             let found = self.lowering.positions(&index, &formula)?.to_positions();
-            let series = crate::linear::difference(&found, &wanted, 2 * self.alphabet().len(), self.budget)?;
-            let Some(marked) = series.shortest_nonzero(self.budget)? else { return Ok(Some(formula)) };
+            let Some(marked) = first_difference(&found, &wanted, 2 * self.alphabet().len(), self.budget)?
+            else {
+                return Ok(Some(formula));
+            };
             let word: Word = marked.iter().map(|symbol| symbol / 2).collect();
             words.extend(
                 (0..self.classes().min(4))

@@ -9,6 +9,7 @@ use super::dfa::{self, Dfa, numbered};
 use super::language::{Side, is_among};
 use crate::automata::{Automaton, Symbol};
 use crate::budget::{Bounded, Budget};
+use crate::hash::Map;
 use crate::program::{AmountKind, Argument, Condition, Point, Range};
 use crate::rewrite::build;
 use crate::rewrite::fit::Word;
@@ -28,6 +29,7 @@ type Rectangle = [Vec<usize>; 2];
 
 /// A table with more rectangles than this is not worth regexes.
 const FEW_RECTANGLES: usize = 24;
+const FEW_CELLS: usize = 400;
 
 impl Table {
     /// `None` if either side takes more than `most` states.
@@ -131,32 +133,68 @@ impl Table {
         }
     }
 
+    /// Rectangles that do not overlap, by rows or by columns. They are more, but far quicker to find and to prove.
+    fn partition(&self, label: usize) -> Vec<Rectangle> {
+        let sizes = [self.cells.len(), self.cells[0].len()];
+        let by_side = [0, 1].map(|side| {
+            let has = |line: usize, other: usize| {
+                label == if side == 0 { self.cells[line][other] } else { self.cells[other][line] }
+            };
+            let mut alike: Map<Vec<usize>, Vec<usize>> = Map::default();
+            for line in 0..sizes[side] {
+                alike
+                    .entry((0..sizes[1 - side]).filter(|&other| has(line, other)).collect())
+                    .or_default()
+                    .push(line);
+            }
+            alike.shift_remove(&Vec::new());
+            alike
+                .into_iter()
+                .map(|(others, lines)| if side == 0 { [lines, others] } else { [others, lines] })
+                .collect_vec()
+        });
+        by_side.into_iter().min_by_key(Vec::len).unwrap_or_default()
+    }
+
     /// Each value's rectangles, each written by `side` as one test of the prefix and one of the suffix.
+    /// `None` if it cannot, or if the table is large and `must` is false.
     fn cases(
         &self,
-        most: usize,
+        must: bool,
         budget: &Budget,
         mut side: impl FnMut(Side, &[usize]) -> Bounded<Option<Condition>>,
     ) -> Bounded<Option<Cases>> {
-        let mut cases = Cases::new();
+        let (mut cases, cells) = (Cases::new(), self.cells.len() * self.cells[0].len());
+        let states = self.sides[0].0.len() + self.sides[1].0.len();
         for (label, value) in self.values.iter().enumerate().skip(1) {
-            let (cover, mut options) = (self.cover(label, budget)?, Vec::new());
-            if cover.len() > most {
-                return Ok(None);
+            let cover = (cells <= FEW_CELLS).then(|| self.cover(label, budget)).transpose()?;
+            let cover = cover.filter(|cover| {
+                cover.len() <= FEW_RECTANGLES && (!must || cover.len() * states <= FEW_CELLS)
+            });
+            let groups = match cover {
+                Some(cover) => vec![cover],
+                None if must => self.partition(label).into_iter().map(|rectangle| vec![rectangle]).collect(),
+                None => return Ok(None),
+            };
+            budget.work(cells / 8)?;
+            for rectangles in groups {
+                let mut options = Vec::new();
+                for [rows, columns] in rectangles {
+                    // The proof is what costs, and a search should know that while it can still choose.
+                    budget.work(8 * states)?;
+                    let Some(tests) = side(Side::Suffix, &columns)?.zip(side(Side::Prefix, &rows)?) else {
+                        return Ok(None);
+                    };
+                    options.push(conjunction(tests.0.conjuncts().into_iter().chain(tests.1.conjuncts())));
+                }
+                cases.push((value.clone(), Condition::any(options)));
             }
-            for [rows, columns] in cover {
-                let Some(tests) = side(Side::Suffix, &columns)?.zip(side(Side::Prefix, &rows)?) else {
-                    return Ok(None);
-                };
-                options.push(conjunction(tests.0.conjuncts().into_iter().chain(tests.1.conjuncts())));
-            }
-            cases.push((value.clone(), Condition::any(options)));
         }
         Ok(Some(cases))
     }
 
     pub fn by_regexes(&self, shop: &Workshop) -> Bounded<Option<Cases>> {
-        self.cases(FEW_RECTANGLES, shop.budget, |side, lines| {
+        self.cases(false, shop.budget, |side, lines| {
             let (dfa, labels) = &self.sides[side as usize];
             let mut accepting = labels.iter().map(|label| lines.contains(label)).collect_vec();
             // The suffix is never empty, so a test that fails on the empty word alone is no test.
@@ -176,7 +214,7 @@ impl Table {
             },
         );
         let counts = [self.cells.len(), self.cells[0].len()];
-        let cases = self.cases(usize::MAX, shop.budget, |side, lines| {
+        let cases = self.cases(true, shop.budget, |side, lines| {
             Ok(Some(is_among(&numbers[side as usize], lines, counts[side as usize])))
         });
         Ok(cases?.unwrap_or_default())

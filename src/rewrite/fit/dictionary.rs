@@ -50,7 +50,9 @@ pub struct Dictionary {
     pub own_tests: usize,
     /// Each with its negation.
     pub guards: Vec<Guard>,
+    /// As in [`Harvest`].
     pub period: usize,
+    pub threshold: usize,
 }
 
 const MOST_TESTS: usize = 160;
@@ -74,7 +76,13 @@ impl Workshop<'_> {
         let found = self.tests(harvest.tests)?;
         let own_tests = if reach == Reach::Own { found.len() } else { own.len() };
         let (tests, guards) = ([own, found].concat(), self.guards(harvest.guards)?);
-        let dictionary = Rc::new(Dictionary { tests, own_tests, guards, period: harvest.period });
+        let dictionary = Rc::new(Dictionary {
+            tests,
+            own_tests,
+            guards,
+            period: harvest.period,
+            threshold: harvest.threshold,
+        });
         Ok(self.dictionaries[reach as usize].insert(dictionary).clone())
     }
 

@@ -8,13 +8,14 @@ use crate::hash::Map;
 use crate::letters::LetterSet;
 use crate::lower::{Emit, flatten};
 use crate::program::{
-    Amount, AmountKind, Base, Comparison, Condition, ConditionKind, Index, Node, Point, Range,
+    Amount, AmountKind, Base, Comparison, Condition, ConditionKind, Index, Node, Point, Quantifier, Range,
 };
 
 /// How far to each side of a position the derived tests look.
 const WINDOW: i64 = 3;
 /// With more classes than this, tests are not derived for each of them.
 const FEW_CLASSES: usize = 5;
+const HIGHEST_THRESHOLD: usize = 12;
 const FEW_RESIDUES: u8 = 12;
 /// A large program is harvested only in part.
 const MOST_EMITS: usize = 200;
@@ -30,13 +31,22 @@ pub struct Harvest<'a> {
     leaves: Vec<Condition>,
     /// A multiple of the source's small moduli.
     pub period: usize,
+    /// The greatest small number that a count is compared with.
+    pub threshold: usize,
 }
 
 impl<'a> Harvest<'a> {
     pub fn of(emits: &[Emit], index: &'a Index, alphabet: &'a Alphabet) -> Self {
         let tests = vec![Condition::all([])];
-        let mut harvest =
-            Harvest { index, alphabet, tests, guards: Vec::new(), leaves: Vec::new(), period: 6 };
+        let mut harvest = Harvest {
+            index,
+            alphabet,
+            tests,
+            guards: Vec::new(),
+            leaves: Vec::new(),
+            period: 6,
+            threshold: 1,
+        };
         let roots = emits
             .iter()
             .flat_map(|emit| emit.guards.iter().map(Node::Condition).chain([Node::Amount(&emit.amount)]));
@@ -44,7 +54,7 @@ impl<'a> Harvest<'a> {
         for node in Node::all_under(roots).into_iter().take(20 * MOST_EMITS) {
             match node {
                 Node::Amount(amount) => harvest.amount(amount, &mut emits),
-                Node::Condition(condition) => harvest.note_period(condition),
+                Node::Condition(condition) => harvest.note_numbers(condition),
                 Node::Statement(_) => {}
             }
         }
@@ -76,7 +86,7 @@ impl<'a> Harvest<'a> {
                     Comparison::Equal,
                     &UBig::ZERO,
                 );
-                self.note_period(&multiple);
+                self.note_numbers(&multiple);
                 self.tests.extend(residues(&multiple));
             }
             AmountKind::Regex(_) => self.leaves.push(matches(&at, &Point::at(&Index::fresh("j")), amount)),
@@ -85,7 +95,12 @@ impl<'a> Harvest<'a> {
         }
     }
 
-    fn note_period(&mut self, condition: &Condition) {
+    fn note_numbers(&mut self, condition: &Condition) {
+        if let ConditionKind::Value { modulus: None, value, .. } = &*condition.kind
+            && let Ok(value @ ..=HIGHEST_THRESHOLD) = usize::try_from(value)
+        {
+            self.threshold = self.threshold.max(value);
+        }
         if let ConditionKind::Remainder { modulus, .. } | ConditionKind::Value { modulus: Some(modulus), .. } =
             &*condition.kind
             && let Ok(modulus) = usize::try_from(modulus)
@@ -154,6 +169,17 @@ impl<'a> Harvest<'a> {
             };
             self.tests.extend([somewhere(&Point::ZERO, &at), somewhere(&at.plus(1), &Point::LEN)]);
             self.guards.push(somewhere(&Point::ZERO, &Point::LEN));
+            let everywhere = |start: &Point, end: &Point| {
+                let (range, body) =
+                    (Range { start: start.clone(), end: end.clone() }, test.renamed(self.index, &other));
+                Condition::from(ConditionKind::Quantified {
+                    quantifier: Quantifier::Forall,
+                    index: other.clone(),
+                    range,
+                    body,
+                })
+            };
+            self.tests.extend([everywhere(&Point::ZERO, &at.plus(1)), everywhere(&at, &Point::LEN)]);
         }
         for distance in 1..=WINDOW + 1 {
             self.tests.push(Condition::order(&at, Comparison::GreaterOrEqual, &Point::ZERO.plus(distance)));
@@ -214,7 +240,8 @@ impl<'a> Harvest<'a> {
     }
 }
 
-/// A test of a small remainder, for each value of the remainder. Any other condition by itself.
+/// A test of a small remainder, for each value of the remainder, and a test for one number, for each side of it.
+/// Any other condition by itself.
 fn residues(leaf: &Condition) -> Vec<Condition> {
     let values = |modulus: &UBig| (0..u8::try_from(modulus).unwrap_or(0)).map(UBig::from);
     let comparison = Comparison::Equal;
@@ -239,6 +266,23 @@ fn residues(leaf: &Condition) -> Vec<Condition> {
                     .into()
                 })
                 .collect()
+        }
+        ConditionKind::Value {
+            amount,
+            modulus: None,
+            comparison: Comparison::Equal | Comparison::NotEqual,
+            value,
+        } => {
+            let compared = |comparison| {
+                ConditionKind::Value {
+                    amount: amount.clone(),
+                    modulus: None,
+                    comparison,
+                    value: value.clone(),
+                }
+                .into()
+            };
+            [Comparison::Less, Comparison::Equal, Comparison::Greater].map(compared).into()
         }
         _ => vec![leaf.clone()],
     }

@@ -6,8 +6,10 @@
 
 mod dictionary;
 mod echelon;
+mod equations;
 mod harvest;
 mod monomials;
+mod probes;
 mod samples;
 mod simplex;
 
@@ -16,12 +18,16 @@ use itertools::Itertools;
 
 pub use self::dictionary::{Dictionary, Reach};
 use self::echelon::Reduced;
+use self::equations::{Equations, Row};
 use self::monomials::Candidates;
+use self::probes::{Probe, Prober};
 pub use self::samples::{Bits, Sampler, Word, value};
 pub use self::simplex::cone_coordinates;
+use super::graph::Gauged;
 use super::polynomial::Term;
 use super::workshop::{Rest, Workshop};
 use crate::budget::Bounded;
+use crate::linear::Residue;
 
 const FIRST_SAMPLES: usize = 72;
 const MOST_SAMPLES: usize = 1200;
@@ -29,32 +35,17 @@ const MOST_ROUNDS: usize = 8;
 /// The cheapest monomials are tried first, since more of them need more samples.
 const MONOMIALS_TRIED: [usize; 4] = [150, 600, 2_400, 12_000];
 const MOST_PIVOTS: usize = 400;
-const MOST_PUMPS: usize = 5;
-
-/// Equations to fit: one for each group of `2^pumps` words, on their alternating sum.
-struct Equations {
-    words: Vec<Word>,
-    pumps: usize,
-}
+const FIRST_PROBES: usize = 40;
+const MOST_PROBES: usize = 160;
+const FEW_OBJECTIONS: usize = 4;
+const STEPS_FOR_A_GRAPH: u64 = 500_000;
+/// Above this degree, a probe has too many differences to measure.
+const HIGHEST_PROBED: usize = 5;
 
 enum Fit {
     Found(Vec<Term>),
     None,
     NeedsMoreSamples,
-}
-
-impl Equations {
-    /// Whether each word of a group is subtracted.
-    fn signs(&self) -> impl Iterator<Item = bool> + '_ {
-        (0..1usize << self.pumps).map(|place| (self.pumps - place.count_ones() as usize) % 2 == 1)
-    }
-
-    fn right_sides(&self, rest: &Rest) -> Vec<RBig> {
-        let signed = |(word, minus): (&Word, bool)| if minus { -rest.value(word) } else { rest.value(word) };
-        let sum =
-            |group: &[Word]| group.iter().zip(self.signs()).map(signed).fold(RBig::ZERO, |sum, x| sum + x);
-        self.words.chunks(1 << self.pumps).map(sum).collect()
-    }
 }
 
 impl Workshop<'_> {
@@ -63,7 +54,9 @@ impl Workshop<'_> {
         let (mut count, mut telling) = (FIRST_SAMPLES, Vec::new());
         for _ in 0..MOST_ROUNDS {
             let words = [Sampler::new(&rest.whole, self.classes()).words(count), telling.clone()].concat();
-            match self.fit_once(rest, &Equations { words, pumps: 0 }, degree, reach)? {
+            let letters: usize = words.iter().map(Vec::len).sum();
+            self.budget.work(letters * (rest.whole.len() + rest.taken.len()) / 8)?;
+            match self.fit_once(&Equations::of_values(rest, words), degree, reach)? {
                 Fit::NeedsMoreSamples if count < MOST_SAMPLES => count *= 2,
                 Fit::NeedsMoreSamples | Fit::None => break,
                 Fit::Found(terms) => {
@@ -79,35 +72,78 @@ impl Workshop<'_> {
         Ok(None)
     }
 
-    /// Terms of this degree that seem to grow as the rest does. That is not proved here.
+    /// Terms of this degree that seem to grow as the rest does. That is proved only if it is cheap.
     pub fn fit_top(&mut self, rest: &Rest, degree: usize) -> Bounded<Option<Vec<Term>>> {
-        let period = self.dictionary(Reach::Own)?.period;
-        let counts = std::iter::successors(Some(FIRST_SAMPLES), |count| Some(2 * count));
-        for count in counts.take_while(|count| degree <= MOST_PUMPS && count << degree <= 2 * MOST_SAMPLES) {
-            let equations = Equations {
-                words: Sampler::new(&rest.whole, self.classes()).probes(count, degree, period),
-                pumps: degree,
-            };
-            let mut wants_more = false;
-            for reach in [Reach::Own, Reach::Derived] {
-                match self.fit_once(rest, &equations, degree, reach)? {
-                    Fit::Found(terms) => return Ok(Some(terms).filter(|terms| !terms.is_empty())),
-                    Fit::NeedsMoreSamples => wants_more = true,
-                    Fit::None => {}
+        if degree > HIGHEST_PROBED {
+            return Ok(None);
+        }
+        let Dictionary { period, threshold, .. } = *self.dictionary(Reach::Own)?;
+        let prober = Prober { degree, period, threshold, budget: self.budget };
+        let (mut sampler, mut probes) = (Sampler::new(&rest.whole, self.classes()), Vec::new());
+        let (mut drawn, mut reach) = (0, Reach::Own);
+        let mut wants_more = true;
+        for _ in 0..MOST_ROUNDS {
+            while wants_more {
+                if drawn >= MOST_PROBES {
+                    return Ok(None);
                 }
+                prober.explore(rest, &mut sampler, FIRST_PROBES, &mut probes)?;
+                drawn += FIRST_PROBES;
+                wants_more = probes.iter().filter(|probe| probe.grows()).count() < FIRST_PROBES / 4;
             }
-            if !wants_more {
-                break;
+            match self.fit_once(&prober.equations(rest, probes.iter())?, degree, reach)? {
+                Fit::Found(terms) => {
+                    let Some(telling) = self.objections(rest, &terms, &prober, &mut sampler, &probes)? else {
+                        return Ok(Some(terms));
+                    };
+                    if telling.is_empty() {
+                        break;
+                    }
+                    probes.extend(telling);
+                }
+                Fit::NeedsMoreSamples => wants_more = true,
+                Fit::None if reach == Reach::Own => reach = Reach::Derived,
+                Fit::None => break,
             }
         }
         Ok(None)
     }
 
-    fn fit_once(&mut self, rest: &Rest, equations: &Equations, degree: usize, reach: Reach) -> Bounded<Fit> {
-        let letters: usize = equations.words.iter().map(Vec::len).sum();
-        self.budget.work(letters * (rest.whole.len() + rest.taken.len()) / 8)?;
-        let right_sides = equations.right_sides(rest);
-        if right_sides.iter().any(|side| *side < RBig::ZERO) {
+    /// New probes of a rest, on which the terms do not grow as it does. `None` if they seem right.
+    ///
+    /// A small graph of what they leave settles that, and its paths lead to the rare words that show it.
+    fn objections(
+        &mut self,
+        rest: &Rest,
+        terms: &[Term],
+        prober: &Prober,
+        sampler: &mut Sampler,
+        known: &[Probe],
+    ) -> Bounded<Option<Vec<Probe>>> {
+        let (left, mut objections) = (self.minus(rest, terms)?, Vec::new());
+        let graph = self.budget.attempt(STEPS_FOR_A_GRAPH, || Gauged::of(&left, self))?;
+        if graph.as_ref().is_some_and(|graph| graph.degree() < prober.degree) {
+            return Ok(None);
+        }
+        let guide = graph.as_ref().map_or_else(|| left.taken.clone(), Gauged::steepest);
+        let mut guided = Sampler::new(&guide, self.classes());
+        for round in 0..4 * FIRST_PROBES {
+            if round >= FIRST_PROBES && (graph.is_none() || objections.len() >= FEW_OBJECTIONS) {
+                break;
+            }
+            let probe = match round % 3 {
+                0 => prober.draw(sampler, known),
+                _ => prober.draw(&mut guided, &objections),
+            };
+            if let Some(probe) = prober.measured(&left, probe)?.filter(Probe::grows) {
+                objections.extend(prober.measured(rest, probe)?);
+            }
+        }
+        Ok((graph.is_some() || !objections.is_empty()).then_some(objections))
+    }
+
+    fn fit_once(&mut self, equations: &Equations, degree: usize, reach: Reach) -> Bounded<Fit> {
+        if equations.rows.iter().any(|row| row.value < RBig::ZERO) {
             return Ok(Fit::None);
         }
         let dictionary = self.dictionary(reach)?;
@@ -115,13 +151,13 @@ impl Workshop<'_> {
         let parts = |terms: &[Term]| terms.len() + terms.iter().filter(|term| !term.guard.is(true)).count();
         let mut best = None::<Vec<Term>>;
         // A higher degree has descent to fall back on, which makes better use of many counters.
-        let rungs = if reach == Reach::Derived && equations.pumps == 0 && degree > 1 {
+        let rungs = if reach == Reach::Derived && equations.are_of_values() && degree > 1 {
             3
         } else {
             MONOMIALS_TRIED.len()
         };
         for tried in MONOMIALS_TRIED.into_iter().take(rungs) {
-            match self.fit_among(&candidates, &right_sides, tried)? {
+            match self.fit_among(&candidates, equations, tried)? {
                 Fit::Found(terms) if best.as_ref().is_none_or(|best| parts(&terms) < parts(best)) => {
                     best = Some(terms)
                 }
@@ -136,14 +172,14 @@ impl Workshop<'_> {
         Ok(best.map_or(Fit::None, Fit::Found))
     }
 
-    fn fit_among(&self, candidates: &Candidates, right_sides: &[RBig], tried: usize) -> Bounded<Fit> {
-        let monomials = candidates.monomials(right_sides, tried, self.budget)?;
-        let row = |(at, side): (usize, &RBig)| {
-            let entries = monomials.iter().map(|monomial| echelon::residue(candidates.value(monomial, at)));
-            entries.chain([echelon::residue_of(side)]).collect()
+    fn fit_among(&self, candidates: &Candidates, equations: &Equations, tried: usize) -> Bounded<Fit> {
+        let monomials = candidates.monomials(tried, self.budget)?;
+        let residues = |row: &Row| {
+            let entries = monomials.iter().map(|monomial| Residue::from(candidates.value(monomial, row)));
+            entries.chain([Residue::of(&row.value)]).collect()
         };
         // The monomials that were kept are zero wherever the function is.
-        let rows = right_sides.iter().enumerate().filter(|(_, side)| !side.is_zero()).map(row).collect_vec();
+        let rows = equations.rows.iter().filter(|row| !row.value.is_zero()).map(residues).collect_vec();
         let (tableau, kept) = match echelon::reduce(rows, self.budget)? {
             Reduced::Solvable(tableau, kept) => (tableau, kept),
             Reduced::Unsolvable => return Ok(Fit::None),

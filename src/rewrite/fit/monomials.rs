@@ -4,13 +4,16 @@ use dashu_ratio::RBig;
 use itertools::Itertools;
 
 use super::dictionary::{Dictionary, Reach};
-use super::{Bits, Equations, value};
+use super::equations::{Equations, Row, Sight};
+use super::{Bits, value};
 use crate::budget::{Bounded, Budget};
 use crate::hash::{Map, Set};
 use crate::program::{Condition, Index};
 use crate::rewrite::polynomial::{Counter, Factor, Term};
 
 const MOST_KEPT: usize = 1_500;
+/// How many of the source's tests are joined with a second one.
+const MOST_NARROWED: usize = 24;
 /// The tokens of a loop, and of skipping one hit.
 const LOOP_COST: usize = 12;
 const SKIP_COST: usize = 14;
@@ -18,12 +21,13 @@ const SKIP_COST: usize = 14;
 /// A test of the dictionary by its number, or its negation.
 type Literal = (usize, bool);
 
+#[derive(Clone)]
 struct Candidate {
     literals: Vec<Literal>,
     cost: usize,
     /// Whether it is written with `len` and no loop.
     is_length: bool,
-    /// The hits in each word.
+    /// The hits in each stretch.
     counts: Vec<u32>,
 }
 
@@ -38,7 +42,7 @@ pub struct Candidates<'a> {
     dictionary: &'a Dictionary,
     equations: &'a Equations,
     degree: usize,
-    /// The cheapest first. No two agree on all equations.
+    /// The most promising first. No two agree on all equations.
     counters: Vec<Candidate>,
     /// Guards of the dictionary, and whether each holds on each word.
     guards: Vec<(usize, Vec<bool>)>,
@@ -56,14 +60,16 @@ impl<'a> Candidates<'a> {
             (&equations.words, &dictionary.tests[..if degree == 0 { 1 } else { dictionary.tests.len() }]);
         let letters: usize = words.iter().map(Vec::len).sum();
         budget.work(letters * (tests.len() + dictionary.guards.len()) / 2)?;
-        let hits: Vec<Bits> = tests.iter().map(|test| test.matcher.hits(words)).collect();
+        let stretches = &equations.stretches;
+        let hits: Vec<Bits> = tests.iter().map(|test| test.matcher.hits(words).within(stretches)).collect();
         let mut conjunctions: Vec<Vec<Literal>> = (0..tests.len()).map(|test| vec![(test, true)]).collect();
         if reach == Reach::Derived {
-            let own = 0..dictionary.own_tests.min(tests.len()).min(24);
+            let own = 1..dictionary.own_tests.min(tests.len()).min(MOST_NARROWED);
+            let signs = if equations.are_of_values() { &[true][..] } else { &[true, false] };
             let literals = (1..tests.len()).cartesian_product([true, false]);
-            conjunctions.extend(own.cartesian_product(literals).map(|(own, literal)| {
-                [(own, true), literal].into_iter().filter(|(test, _)| *test != 0).collect()
-            }));
+            conjunctions.extend((1..tests.len()).map(|test| vec![(test, false)]));
+            let pairs = own.cartesian_product(signs.iter().copied()).cartesian_product(literals);
+            conjunctions.extend(pairs.map(|(own, literal)| vec![own, literal]));
         }
         let is_length = |literals: &[Literal]| matches!(literals, [(test, true)] if tests[*test].counter.by_length().is_some());
         let cost = |literals: &[Literal]| match literals {
@@ -82,10 +88,11 @@ impl<'a> Candidates<'a> {
             let narrow = |bits: Bits, &(test, is): &Literal| {
                 if is { bits.and(&hits[test]) } else { bits.without(&hits[test]) }
             };
-            let counts = literals.iter().fold(hits[0].clone(), narrow).counts(words);
-            budget.work(words.len() / 4)?;
-            let signature = growth(&counts, equations.pumps);
-            if signature.iter().any(|&count| count != 0) && seen.insert(signature) {
+            budget.work(4 + letters / 1024)?;
+            let (place, is_new) = seen.insert_full(literals.iter().fold(hits[0].clone(), narrow));
+            if is_new && seen[place].count() > 0 {
+                budget.work(stretches.len() / 4)?;
+                let counts = seen[place].counts(stretches);
                 counters.push(Candidate {
                     cost: cost(&literals),
                     is_length: is_length(&literals),
@@ -93,6 +100,14 @@ impl<'a> Candidates<'a> {
                     counts,
                 });
             }
+        }
+        let mut counters = counters.into_iter().unique_by(|counter| counter.counts.clone()).collect_vec();
+        if !equations.unseen.is_empty() {
+            budget.work(counters.len() * stretches.len() / 8)?;
+            let misfits = counters.iter().map(|counter| equations.misfit(&counter.counts)).collect_vec();
+            let by_fit = (0..counters.len()).sorted_by_key(|&place| misfits[place]);
+            let order = (0..counters.len()).interleave(by_fit).unique();
+            counters = order.map(|place| counters[place].clone()).collect();
         }
         let truths = dictionary
             .guards
@@ -106,36 +121,42 @@ impl<'a> Candidates<'a> {
     }
 
     /// The monomial's side of one equation. Far past any sensible fit, it may wrap around.
-    pub fn value(&self, monomial: &Monomial, equation: usize) -> i128 {
-        let words = (equation << self.equations.pumps..).zip(self.equations.signs());
-        words.fold(0, |sum: i128, (word, minus)| {
-            let passes = monomial.guard.is_none_or(|guard| self.guards[guard].1[word]);
-            let counts = monomial
-                .factors
-                .iter()
-                .map(|&(counter, skip)| self.counters[counter].counts[word].saturating_sub(skip));
-            let product =
-                counts.fold(i128::from(passes), |product, count| product.wrapping_mul(count.into()));
-            if minus { sum.wrapping_sub(product) } else { sum.wrapping_add(product) }
-        })
+    pub fn value(&self, monomial: &Monomial, row: &Row) -> i128 {
+        if monomial.guard.is_some_and(|guard| !self.guards[guard].1[row.word]) {
+            return 0;
+        }
+        match &row.sight {
+            Sight::Value(stretch) => monomial.factors.iter().fold(1, |product: i128, &(counter, skip)| {
+                product.wrapping_mul(self.counters[counter].counts[*stretch].saturating_sub(skip).into())
+            }),
+            Sight::Growth(stretches) => self.permanent(&monomial.factors, stretches, 0),
+        }
     }
 
-    /// The cheapest monomials that are zero wherever the function is, and not everywhere.
-    pub fn monomials(&self, right_sides: &[RBig], tried: usize, budget: &Budget) -> Bounded<Vec<Monomial>> {
-        let (zeros, others): (Vec<usize>, Vec<usize>) =
-            (0..right_sides.len()).partition(|&at| right_sides[at].is_zero());
+    /// The sum of the products of counts, over all ways to give each factor a stretch that is not `taken`.
+    fn permanent(&self, factors: &[(usize, u32)], stretches: &[usize], taken: u32) -> i128 {
+        let Some((&(counter, _), others)) = factors.split_first() else { return 1 };
+        let counts = stretches.iter().map(|&stretch| self.counters[counter].counts[stretch]).enumerate();
+        let free = counts.filter(|&(place, count)| taken >> place & 1 == 0 && count != 0);
+        free.map(|(place, count)| i128::from(count) * self.permanent(others, stretches, taken | 1 << place))
+            .sum()
+    }
+
+    /// The most promising monomials that are zero wherever the function is, and not everywhere.
+    pub fn monomials(&self, tried: usize, budget: &Budget) -> Bounded<Vec<Monomial>> {
+        let (zeros, others): (Vec<&Row>, Vec<&Row>) =
+            self.equations.rows.iter().partition(|row| row.value.is_zero());
         let mut kept = Vec::new();
-        let degrees = if self.equations.pumps == 0 { 0 } else { self.degree }..=self.degree;
+        let degrees = if self.equations.are_of_values() { 0 } else { self.degree }..=self.degree;
         for (degree, guard) in
             degrees.cartesian_product([None].into_iter().chain((0..self.guards.len()).map(Some)))
         {
             let tried = if guard.is_none() { tried } else { tried / self.guards.len().max(4) };
             for factors in self.products(degree, tried) {
-                budget.work(8 << self.equations.pumps)?;
                 let monomial = self.monomial(guard, factors);
-                if zeros.iter().all(|&at| self.value(&monomial, at) == 0)
-                    && others.iter().any(|&at| self.value(&monomial, at) != 0)
-                {
+                let excess = zeros.iter().position(|row| self.value(&monomial, row) != 0);
+                budget.work(4 + excess.unwrap_or(zeros.len()) / 8)?;
+                if excess.is_none() && others.iter().any(|row| self.value(&monomial, row) != 0) {
                     kept.push(monomial);
                 }
             }
@@ -151,12 +172,14 @@ impl<'a> Candidates<'a> {
         multisets(self.factors(self.degree).len(), self.degree) <= tried / shares
     }
 
-    /// The factors that a product of this degree may have, the cheapest first.
+    /// The factors that a product of this degree may have, the most promising first.
     fn factors(&self, degree: usize) -> Vec<(usize, u32)> {
-        let exact = self.equations.pumps == 0;
+        if !self.equations.are_of_values() {
+            return (0..self.counters.len()).map(|place| (place, 0)).collect();
+        }
         let most_skips = |place: usize| match &self.counters[place] {
-            Candidate { is_length: true, .. } if exact => 3,
-            Candidate { literals, .. } if exact && degree == 1 && literals.len() == 1 && place < 24 => 4,
+            Candidate { is_length: true, .. } => 3,
+            Candidate { literals, .. } if degree == 1 && literals.len() == 1 && place < 24 => 4,
             _ => 0,
         };
         let factors =
@@ -167,7 +190,7 @@ impl<'a> Candidates<'a> {
     /// About `most` products of the cheapest factors, and each again with a repeated counter
     /// skipping one more hit each time.
     fn products(&self, degree: usize, most: usize) -> Vec<Vec<(usize, u32)>> {
-        let (factors, exact) = (self.factors(degree), self.equations.pumps == 0);
+        let (factors, exact) = (self.factors(degree), self.equations.are_of_values());
         let count =
             (1..=factors.len()).take_while(|&count| multisets(count, degree) <= most).last().unwrap_or(0);
         let mut products = Vec::new();
@@ -222,13 +245,4 @@ impl<'a> Candidates<'a> {
 
 fn multisets(among: usize, size: usize) -> usize {
     (1..=size).fold(1, |ways: usize, k| ways.saturating_mul(among + k - 1) / k)
-}
-
-/// What the equations can see of a counter: its counts, or with pumps, how much each pump adds.
-fn growth(counts: &[u32], pumps: usize) -> Vec<u32> {
-    if pumps == 0 {
-        return counts.to_vec();
-    }
-    let slopes = |group: &[u32]| (0..pumps).map(|pump| group[1 << pump].wrapping_sub(group[0])).collect_vec();
-    counts.chunks(1 << pumps).flat_map(slopes).collect()
 }

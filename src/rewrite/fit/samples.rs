@@ -1,5 +1,7 @@
 //! Words to fit on, and sets of their positions.
 
+use std::ops::Range;
+
 use dashu_int::UBig;
 use fastrand::Rng;
 use itertools::Itertools;
@@ -30,8 +32,13 @@ impl Bits {
         self.0.iter().zip(&other.0).map(|(x, y)| (x & y).count_ones() as usize).sum()
     }
 
-    /// How many positions of each word are in the set.
-    pub fn counts(&self, words: &[Word]) -> Vec<u32> {
+    /// The positions in these stretches, which are then laid end to end.
+    pub fn within(&self, stretches: &[Range<usize>]) -> Bits {
+        stretches.iter().cloned().flatten().map(|at| self.0[at / 64] >> (at % 64) & 1 == 1).collect()
+    }
+
+    /// How many positions of each stretch are in a set that is [`Bits::within`] them.
+    pub fn counts(&self, stretches: &[Range<usize>]) -> Vec<u32> {
         let (mut blocks, mut before) = (0, 0);
         let mut rank = |end: usize| {
             for block in &self.0[blocks..end / 64] {
@@ -40,8 +47,8 @@ impl Bits {
             blocks = end / 64;
             before + self.0.get(blocks).map_or(0, |block| (block & ((1 << (end % 64)) - 1)).count_ones())
         };
-        let ends = words.iter().scan(0, |end, word| {
-            *end += word.len();
+        let ends = stretches.iter().scan(0, |end, stretch| {
+            *end += stretch.len();
             Some(rank(*end))
         });
         [0].into_iter().chain(ends).tuple_windows().map(|(start, end)| end - start).collect()
@@ -139,7 +146,7 @@ pub fn value(automaton: &Automaton, word: &[Symbol]) -> UBig {
 
 /// Draws words that show what a function does, the same ones on every run.
 pub struct Sampler<'a> {
-    rng: Rng,
+    pub(super) rng: Rng,
     classes: Symbol,
     /// Half of the words follow a path of this automaton, since a guard may be rare among random words.
     guide: &'a Automaton,
@@ -150,13 +157,13 @@ impl<'a> Sampler<'a> {
         Sampler { rng: Rng::with_seed(1), classes, guide }
     }
 
-    fn random(&mut self, lengths: std::ops::RangeInclusive<usize>) -> Word {
+    pub(super) fn random(&mut self, lengths: std::ops::RangeInclusive<usize>) -> Word {
         let length = if self.classes == 0 { 0 } else { self.rng.usize(lengths) };
         (0..length).map(|_| self.rng.u32(..self.classes)).collect()
     }
 
     /// The word of a random path from an initial state, and the states along it.
-    fn walk(&mut self, length: usize) -> (Word, Vec<State>) {
+    pub(super) fn walk(&mut self, length: usize) -> (Word, Vec<State>) {
         let starts = support(&self.guide.initial).map(|(state, _)| state).collect_vec();
         let (mut word, mut states) = (Word::new(), Vec::from_iter(self.rng.choice(starts)));
         while let Some(&state) = states.last() {
@@ -195,39 +202,5 @@ impl<'a> Sampler<'a> {
             words.push(word);
         }
         words
-    }
-
-    /// Groups of `2^degree` words. Each pumps `degree` factors, `period` times more or not, by the
-    /// bits of its place in the group. Their alternating sum keeps only growth of that degree.
-    pub fn probes(&mut self, count: usize, degree: usize, period: usize) -> Vec<Word> {
-        const SETTLED: usize = 6;
-        let mut words = Vec::new();
-        for probe in 0..count {
-            let (gaps, pumps) = self.guided_pattern(degree).filter(|_| probe % 2 == 0).unwrap_or_else(|| {
-                let gaps = (0..=degree).map(|_| self.random(0..=3)).collect();
-                (gaps, (0..degree).map(|_| self.random(1..=1 + probe % 5)).collect())
-            });
-            for choice in 0..1usize << degree {
-                let times = |place: usize| {
-                    SETTLED.div_ceil(pumps[place].len().max(1)) + 2 + period * (choice >> place & 1)
-                };
-                let pumped = (0..degree).map(|place| pumps[place].repeat(times(place)));
-                words.push(gaps.iter().cloned().interleave(pumped).concat());
-            }
-        }
-        words
-    }
-
-    /// Gaps and pumps from a path of the guide, each pump one of its cycles.
-    fn guided_pattern(&mut self, degree: usize) -> Option<(Vec<Word>, Vec<Word>)> {
-        let (word, states) = self.walk(4 * degree + 4);
-        let spans = (0..states.len()).tuple_combinations();
-        let cycles =
-            spans.filter(|&(start, end)| states[start] == states[end] && end - start <= 6).collect_vec();
-        let chosen: Vec<_> =
-            (0..degree).map(|_| self.rng.choice(&cycles).copied()).sorted().collect::<Option<_>>()?;
-        let cuts = [0].into_iter().chain(chosen.iter().map(|&(start, _)| start)).chain([word.len()]);
-        let gaps = cuts.tuple_windows().map(|(start, end)| word[start..end].to_vec()).collect();
-        Some((gaps, chosen.iter().map(|&(start, end)| word[start..end].to_vec()).collect()))
     }
 }

@@ -10,13 +10,14 @@ use dashu_int::UBig;
 use dashu_ratio::RBig;
 use itertools::Itertools;
 
-use super::potential::{Potential, potential, reweighted};
+use super::potential::{Paths, Potential, potential, reweighted};
 use super::{Gauged, Runs, in_units, unit_of};
 use crate::automata::{Automaton, support};
 use crate::budget::{Bounded, Budget};
 use crate::hash::{Map, Set};
 use crate::linear::Vector;
 use crate::program::{Comparison, Condition, Point};
+use crate::rewrite::fit::Word;
 use crate::rewrite::polynomial::{Counter, Factor, Term};
 use crate::rewrite::workshop::Workshop;
 
@@ -33,6 +34,9 @@ struct Split {
     positions: Automaton,
     constants: Automaton,
 }
+
+/// How often a word takes a negative cycle, which should outweigh its ends.
+const TURNS: usize = 64;
 
 /// An attempt at a second way of writing may take this many steps.
 const STEPS_FOR_ANOTHER_FORM: u64 = 1_000_000;
@@ -60,6 +64,13 @@ impl Gauged {
             }
         }
         Ok(ways)
+    }
+
+    /// For a series of degree at most 1 that is negative somewhere, a word where it is, or is on its way to be.
+    pub fn negative_word(&self, budget: &Budget) -> Bounded<Option<Word>> {
+        let additive = self.additive(budget)?;
+        let path = additive.negative_run(budget)?;
+        Ok(path.map(|path| path.iter().map(|&edge| additive.runs.edges[edge].1).collect()))
     }
 
     fn additive(&self, budget: &Budget) -> Bounded<Additive> {
@@ -151,11 +162,42 @@ impl Additive {
         }
     }
 
+    fn potential(&self, steps: &[RBig], budget: &Budget) -> Bounded<Potential> {
+        let starts = self.runs.initial.iter().copied().zip(self.first.iter().cloned());
+        potential(self.runs.size, &self.runs.edges, steps, starts, budget)
+    }
+
+    /// The edges of a run whose sum is negative.
+    fn negative_run(&self, budget: &Budget) -> Bounded<Option<Vec<usize>>> {
+        let Runs { edges, finals, .. } = &self.runs;
+        let cycle = match self.potential(&self.steps, budget)? {
+            Potential::NegativeCycle(cycle) => cycle,
+            Potential::Distances(paths) => {
+                let is_negative = |&(&state, last): &(&usize, &RBig)| {
+                    paths.distances[state].as_ref().is_some_and(|distance| distance + last < RBig::ZERO)
+                };
+                return Ok(finals
+                    .iter()
+                    .zip(&self.last)
+                    .find(is_negative)
+                    .map(|(&state, _)| paths.to(state, edges)));
+            }
+        };
+        let (on_cycle, lengths) = (edges[cycle[0]].0, vec![RBig::ONE; edges.len()]);
+        let mut ends = Vec::new();
+        for side in [self, &self.reversed()] {
+            if let Potential::Distances(paths) = side.potential(&lengths, budget)? {
+                ends.push(paths.to(on_cycle, &side.runs.edges));
+            }
+        }
+        let around = cycle.iter().cycle().take(cycle.len() * TURNS);
+        Ok(Some(ends[0].iter().chain(around).chain(ends[1].iter().rev()).copied().collect()))
+    }
+
     /// With all weights made whole multiples of a unit, and not negative. `None` if a value is negative.
     fn split(&self, budget: &Budget) -> Bounded<Option<(Split, RBig)>> {
-        let Runs { size, initial, edges, finals } = &self.runs;
-        let starts = initial.iter().copied().zip(self.first.iter().cloned());
-        let Potential::Distances(distances) = potential(*size, edges, &self.steps, starts, budget)? else {
+        let Runs { initial, edges, finals, .. } = &self.runs;
+        let Potential::Distances(Paths { distances, .. }) = self.potential(&self.steps, budget)? else {
             return Ok(None);
         };
         let distance = |state: &usize| distances[*state].clone().unwrap_or(RBig::ZERO);

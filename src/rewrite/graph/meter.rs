@@ -8,7 +8,7 @@
 use dashu_ratio::RBig;
 use itertools::Itertools;
 
-use super::potential::{Potential, potential, reweighted};
+use super::potential::{Paths, Potential, evened, potential, reweighted};
 use super::{Gauged, unit_of};
 use crate::automata::Symbol;
 use crate::budget::{Bounded, Budget, Stop};
@@ -173,8 +173,13 @@ impl Part {
             let weights =
                 coordinates.iter().map(|along| along.get(ray).cloned().unwrap_or(RBig::ZERO)).collect_vec();
             match potential(self.size, &self.edges, &weights, [(0, RBig::ZERO)], budget)? {
-                Potential::Distances(distances) => {
-                    let moved = reweighted(&self.edges, &weights, &distances);
+                Potential::Distances(Paths { distances, .. }) => {
+                    let moved = evened(
+                        self.size,
+                        &self.edges,
+                        reweighted(&self.edges, &weights, &distances),
+                        budget,
+                    )?;
                     amounts.iter_mut().zip(moved).for_each(|(amounts, amount)| amounts.push((ray, amount)));
                 }
                 Potential::NegativeCycle(edges) => {

@@ -9,12 +9,14 @@ mod linear;
 mod meter;
 mod potential;
 mod top;
+mod zones;
 
 use std::rc::Rc;
 
 use dashu_int::UBig;
 use dashu_ratio::RBig;
 
+pub use self::zones::{Pieces, Zones};
 use crate::automata::{Automaton, State, Symbol};
 use crate::budget::{Bounded, Budget, Stop};
 use crate::decide::{Graph, Verdict, refine};
@@ -99,6 +101,36 @@ impl Gauged {
     /// The degree of the series. The graph is reduced, so whatever grows in it shows in some value.
     pub fn degree(&self) -> usize {
         self.grown.len() - 2
+    }
+
+    /// The graph without its matrices.
+    fn runs(&self) -> Automaton {
+        let mut runs = Automaton::default();
+        for (vertex, arcs) in self.arcs.iter().enumerate() {
+            let source = runs.add_state();
+            runs.initial[vertex] = (!self.initial[vertex].is_zero()).into();
+            runs.finals[vertex] = (!self.finals[vertex].is_zero()).into();
+            arcs.iter().for_each(|arc| runs.add_edge(source, arc.symbol, arc.target as State, UBig::ONE));
+        }
+        runs.tidy();
+        runs
+    }
+
+    /// The same, with only the components that growth of the greatest degree passes.
+    pub fn steepest(&self) -> Automaton {
+        let is_passed = |component: usize| {
+            let mut spans = self.grown.iter().zip(self.growing.iter().rev().skip(1));
+            spans.any(|(grown, growing)| {
+                grown[component].rows().any(|row| !growing[component].restrict(row).is_zero())
+            })
+        };
+        let (passed, mut runs): (Vec<_>, _) =
+            ((0..self.components.count()).map(is_passed).collect(), self.runs());
+        for vertex in (0..runs.len()).filter(|&vertex| !passed[self.component(vertex)]) {
+            runs.edges[vertex].clear();
+            runs.finals[vertex] = UBig::ZERO;
+        }
+        runs.trimmed()
     }
 
     fn component(&self, vertex: usize) -> usize {

@@ -4,7 +4,7 @@ use dashu_int::UBig;
 use itertools::Itertools;
 
 use crate::budget::Bounded;
-use crate::decide::{Analysis, analyze};
+use crate::decide::least_shape;
 use crate::lower::flatten;
 use crate::marble::Growth;
 use crate::program::{Amount, AmountKind, Node, Point, Range, Shape, Statement};
@@ -82,7 +82,7 @@ impl Workshop<'_> {
                 return Ok(Some(joined));
             }
         }
-        if let Analysis::Blind { .. } = analyze(&function, self.budget)? {
+        if least_shape(&function, self.budget)?.is_some_and(|shape| shape.blind) {
             let terms = self.polynomial(Goal { emits: &emits, function: &function.automaton, degree })?;
             if let Some(amount) = self.draft(&terms, Form::Series)?.amount() {
                 return Ok(Some(amount));

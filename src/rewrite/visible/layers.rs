@@ -12,7 +12,7 @@ use crate::automata::{Automaton, Edge, State, support};
 use crate::budget::{Bounded, Budget};
 use crate::hash::Map;
 use crate::marble::Marble;
-use crate::program::{Amount, AmountKind, Condition, Point, Range, Statement};
+use crate::program::{Amount, AmountKind, Point, Range, Statement};
 use crate::rewrite::build;
 use crate::rewrite::describe::Cases;
 use crate::rewrite::polynomial::{Counter, Factor, Term};
@@ -131,9 +131,8 @@ impl Workshop<'_> {
     pub fn by_one_layer(&mut self, marble: &Marble) -> Bounded<Vec<Term>> {
         let layered = Layers::new(marble, self.budget).layered(marble.automaton().finals.clone())?;
         let counter = Counter { cases: self.describe_positions(&layered.flat())?, index: self.index.clone() };
-        let counted = (!counter.cases.is_empty()).then(|| {
-            Term::new(1.into(), Condition::all([]), vec![Factor { counter: Rc::new(counter), skip: 0 }])
-        });
+        let counted =
+            (!counter.cases.is_empty()).then(|| Term::of(Factor { counter: Rc::new(counter), skip: 0 }));
         let constants = self
             .describe_words(&layered.bounded)?
             .into_iter()

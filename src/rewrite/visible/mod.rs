@@ -13,11 +13,11 @@ use super::print::{Printer, can_print};
 use super::workshop::Workshop;
 use super::write::{Draft, Form};
 
-use crate::budget::{Bounded, Stop};
-use crate::decide::{Analysis, analyze};
+use crate::budget::Bounded;
+use crate::decide::least_shape;
 use crate::diagnostic::Span;
 use crate::lower::{Emit, flatten};
-use crate::marble::Growth;
+use crate::marble::Marble;
 use crate::program::{Amount, AmountKind, Node, Shape, Statement, StatementKind};
 
 /// Text to put in the place of a span.
@@ -71,9 +71,8 @@ impl<'a, 'b> Editor<'a, 'b> {
         for (place, statement) in body.iter().enumerate().filter(|_| (3..=MOST_PAIRED).contains(&body.len()))
         {
             let emits = flatten(std::slice::from_ref(statement));
-            visible.extend(
-                (!analyze(&self.shop.function(&emits)?, budget)?.is_blind()).then_some((place, emits)),
-            );
+            let shape = least_shape(&self.shop.function(&emits)?, budget)?;
+            visible.extend(shape.is_none_or(|shape| !shape.blind).then_some((place, emits)));
         }
         for ((first, ours), (second, theirs)) in
             visible.iter().tuple_combinations().filter(|_| visible.len() > 2)
@@ -82,7 +81,7 @@ impl<'a, 'b> Editor<'a, 'b> {
             let function = self.shop.function(&emits)?;
             if !paired.contains(first)
                 && !paired.contains(second)
-                && let Analysis::Blind { degree } = analyze(&function, budget)?
+                && let Some(Shape { depth: degree, blind: true }) = least_shape(&function, budget)?
             {
                 let terms =
                     self.shop.polynomial(Goal { emits: &emits, function: &function.automaton, degree })?;
@@ -126,16 +125,16 @@ impl<'a, 'b> Editor<'a, 'b> {
         }
         let judged = budget.attempt(STEPS_FOR_A_PART, || {
             let function = self.shop.function(&emits)?;
-            Ok((analyze(&function, budget)?, function.automaton))
+            Ok(least_shape(&function, budget)?.zip(Some(function.automaton)))
         })?;
-        match judged {
-            Some((Analysis::Blind { degree }, _)) if shape == Some(Shape { depth: degree, blind: true }) => {
+        match judged.flatten() {
+            Some((least @ Shape { depth: degree, blind: true }, _)) if shape == Some(least) => {
                 if let Part::Statement { statement, in_loop: true } = part {
                     self.mark_blind(statement);
                 }
                 Ok(Some(degree))
             }
-            Some((Analysis::Blind { degree }, function)) => {
+            Some((Shape { depth: degree, blind: true }, function)) => {
                 let goal = Goal { emits: &emits, function: &function, degree };
                 let Some(terms) = budget.attempt(STEPS_FOR_A_PART, || self.shop.polynomial(goal))? else {
                     return self.visible(part, degree, room);
@@ -146,8 +145,8 @@ impl<'a, 'b> Editor<'a, 'b> {
                 self.put(part, &draft);
                 Ok(Some(degree))
             }
-            Some((Analysis::NotBlind { degree, .. }, _)) => self.visible(part, degree, room),
-            Some((Analysis::Exponential(_), _)) | None => self.inside(part, room),
+            Some((Shape { depth: degree, blind: false }, _)) => self.visible(part, degree, room),
+            None => self.inside(part, room),
         }
     }
 
@@ -254,9 +253,7 @@ impl Workshop<'_> {
             emits.iter().map(|emit| self.in_own_structure(emit, depth)).collect::<Bounded<Option<Vec<_>>>>()
         };
         let own = budget.attempt(STEPS_FOR_A_PART, each)?.flatten().map(Draft);
-        let Growth::Polynomial(marble) = Growth::of(&self.lowering.emits(emits)?, budget)? else {
-            return Err(Stop::Internal("a summand grows faster than its sum".into()));
-        };
+        let marble = Marble::of(&self.lowering.emits(emits)?, budget)?;
         let Some(own) = own else { return Ok(self.by_layers(&marble, Form::Loops)?.into()) };
         let layered =
             budget.attempt(STEPS_FOR_A_PART / 100, || self.by_layers(&marble, Form::Loops))?.map(Draft::from);
