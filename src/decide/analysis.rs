@@ -7,7 +7,6 @@ use crate::automata::{Automaton, Function};
 use crate::budget::{Bounded, Budget, Stop};
 use crate::linear::Representation;
 use crate::marble::{Doubling, Growth};
-use crate::program::Shape;
 
 #[derive(Clone, Debug)]
 pub enum Analysis {
@@ -46,20 +45,18 @@ pub fn analyze(function: &Function, budget: &Budget) -> Bounded<Analysis> {
     analyze_unless(function, budget, || Ok(false))
 }
 
-/// The degree and whether the function is blind, with no witness. `None` if it has no degree.
-pub fn least_shape(function: &Function, budget: &Budget) -> Bounded<Option<Shape>> {
-    let Function { alphabet, automaton } = function;
-    let Some(depth) = Growth::of(automaton, budget)?.degree() else { return Ok(None) };
-    let blind = has_no_order(function, depth) || {
-        let series = Representation::of(automaton, alphabet.len(), budget)?.minimal(budget)?;
-        matches!(decide(&series, budget)?, Verdict::Blind(_))
-    };
-    Ok(Some(Shape { depth, blind }))
+/// Whether a function of this degree is blind, with no witness if it is not.
+pub fn is_blind(automaton: &Automaton, symbols: usize, degree: usize, budget: &Budget) -> Bounded<bool> {
+    Ok(has_no_order(symbols, degree)
+        || matches!(
+            decide(&Representation::of(automaton, symbols, budget)?.minimal(budget)?, budget)?,
+            Verdict::Blind(_)
+        ))
 }
 
 /// One loop has no outer index to see, and over one letter there is no order to see.
-fn has_no_order(function: &Function, degree: usize) -> bool {
-    degree <= 1 || function.alphabet.len() == 1
+fn has_no_order(symbols: usize, degree: usize) -> bool {
+    degree <= 1 || symbols == 1
 }
 
 /// Asks for a cheaper proof of blindness before it decides.
@@ -73,7 +70,7 @@ pub(super) fn analyze_unless(
         Growth::Polynomial(marble) => marble.degree(),
         Growth::Exponential(doubling) => return checked(doubling, automaton).map(Analysis::Exponential),
     };
-    if has_no_order(function, degree) || is_plainly_blind()? {
+    if has_no_order(alphabet.len(), degree) || is_plainly_blind()? {
         return Ok(Analysis::Blind { degree });
     }
     let series = Representation::of(automaton, alphabet.len(), budget)?.minimal(budget)?;

@@ -9,6 +9,9 @@ use crate::marble::Components;
 
 pub type Vertex = u32;
 
+/// What the allocations for one edge cost, however small its matrix.
+const STEPS_FOR_AN_EDGE: usize = 24;
+
 /// An automaton with a vector space on each vertex and a matrix on each edge.
 ///
 /// It is unambiguous: a word has at most one path from a vertex whose `initial` is not zero to one
@@ -73,7 +76,7 @@ impl Graph {
     pub fn transposed(&self, budget: &Budget) -> Bounded<Self> {
         let mut edges = vec![Vec::new(); self.len()];
         for (source, edge) in self.all_edges() {
-            budget.work(edge.matrix.cost())?;
+            budget.work(STEPS_FOR_AN_EDGE + edge.matrix.cost())?;
             let matrix = Rc::new(edge.matrix.transposed());
             edges[edge.target as usize].push(Edge { symbol: edge.symbol, target: source, matrix });
         }
@@ -90,6 +93,7 @@ impl Graph {
             let initial = span.coordinates(&self.initial[source]);
             graph.add_vertex(span.dimension(), initial, span.restrict(&self.finals[source]));
             for edge in &self.edges[source] {
+                budget.work(STEPS_FOR_AN_EDGE)?;
                 let matrix = if is_whole(source) && is_whole(edge.target as usize) {
                     Rc::clone(&edge.matrix)
                 } else {

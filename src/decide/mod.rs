@@ -13,6 +13,7 @@ mod growth;
 mod merge;
 mod modular;
 mod orbit;
+mod pairs;
 mod parts;
 mod pattern;
 mod product;
@@ -24,11 +25,12 @@ mod shrink;
 mod tests;
 mod witness;
 
+pub use analysis::Analysis;
 #[cfg(test)]
 pub use analysis::analyze;
-pub use analysis::{Analysis, least_shape};
+pub use analysis::is_blind;
 pub use graph::Graph;
-pub use parts::analyze_program;
+pub use parts::{analyze_program, least_shape};
 pub use pattern::Pattern;
 pub use refine::refine;
 

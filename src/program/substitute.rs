@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use dashu_int::IBig;
+use itertools::Itertools;
 
 use super::{Amount, AmountKind, Argument, Base, Call, Condition, ConditionKind, Index, Node, Point, Range};
 use crate::hash::Map;
@@ -25,6 +26,13 @@ impl Condition {
         self.substituted(from, &Point::at(to))
     }
 
+    /// The greatest distance between two points that the condition names, if their indices are equal.
+    pub fn reach(&self) -> i64 {
+        let points = Node::all_under([Node::Condition(self)]).into_iter().flat_map(Node::points);
+        let offsets = points.filter(|point| point.index().is_some()).map(|point| point.offset);
+        offsets.chain([0]).minmax().into_option().map_or(0, |(least, greatest)| greatest - least)
+    }
+
     /// The condition where `second` is `distance` after `first`, as far as comparisons of the two go.
     pub fn at_distance(&self, first: &Index, second: &Index, distance: i64) -> Condition {
         let place = |point: &Point| {
@@ -42,31 +50,44 @@ impl Condition {
         settled.unwrap_or_else(|| self.clone())
     }
 
-    /// The condition with some tests of letters replaced, or `None` if `replace` takes none of them.
+    /// The condition with some of its smallest tests replaced, or `None` if `replace` takes none of them.
     /// A definition is written out if its body changes. Series are not entered.
     pub fn with_tests(&self, replace: &dyn Fn(&ConditionKind) -> Option<Condition>) -> Option<Condition> {
-        let each = |parts: &[Condition]| {
-            let changed: Vec<_> = parts.iter().map(|part| part.with_tests(replace)).collect();
-            let any_changed = changed.iter().any(Option::is_some);
-            any_changed.then(|| {
-                changed
-                    .into_iter()
-                    .zip(parts)
-                    .map(|(new, old)| new.unwrap_or_else(|| old.clone()))
-                    .collect::<Vec<_>>()
-            })
-        };
-        Some(match &*self.kind {
-            ConditionKind::Not(body) => body.with_tests(replace)?.negated(),
-            ConditionKind::Call(_, body) => body.with_tests(replace)?,
-            ConditionKind::All(parts) => Condition::all(each(parts)?),
-            ConditionKind::Any(parts) => Condition::any(each(parts)?),
+        Replacement { replace, known: Map::default() }.condition(self)
+    }
+}
+
+struct Replacement<'a> {
+    replace: &'a dyn Fn(&ConditionKind) -> Option<Condition>,
+    known: Map<usize, Option<Condition>>,
+}
+
+impl Replacement<'_> {
+    fn condition(&mut self, condition: &Condition) -> Option<Condition> {
+        if let Some(known) = self.known.get(&condition.address()) {
+            return known.clone();
+        }
+        let changed = match &*condition.kind {
+            ConditionKind::Not(body) => self.condition(body).map(|body| body.negated()),
+            ConditionKind::Call(_, body) => self.condition(body),
+            ConditionKind::All(parts) => self.each(parts).map(Condition::all),
+            ConditionKind::Any(parts) => self.each(parts).map(Condition::any),
             ConditionKind::Quantified { quantifier, index, range, body } => {
-                let (index, range, body) = (index.clone(), range.clone(), body.with_tests(replace)?);
-                ConditionKind::Quantified { quantifier: *quantifier, index, range, body }.into()
+                self.condition(body).map(|body| {
+                    let (index, range) = (index.clone(), range.clone());
+                    ConditionKind::Quantified { quantifier: *quantifier, index, range, body }.into()
+                })
             }
-            other => replace(other)?,
-        })
+            other => (self.replace)(other),
+        };
+        self.known.insert(condition.address(), changed.clone());
+        changed
+    }
+
+    fn each(&mut self, parts: &[Condition]) -> Option<Vec<Condition>> {
+        let changed = parts.iter().map(|part| self.condition(part)).collect_vec();
+        let either = |(new, old): (&Option<Condition>, &Condition)| new.as_ref().unwrap_or(old).clone();
+        changed.iter().any(Option::is_some).then(|| changed.iter().zip(parts).map(either).collect())
     }
 }
 

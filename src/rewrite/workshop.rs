@@ -9,13 +9,14 @@ use super::build;
 use super::fit::Dictionary;
 use super::polynomial::{Factor, Term, common_denominator};
 use super::print::{Printer, size};
-use crate::automata::{Alphabet, Automaton, Function, Symbol};
+use crate::automata::{Alphabet, Automaton, Symbol};
 use crate::budget::{Bounded, Budget};
+use crate::decide::least_shape;
 use crate::hash::{Map, Set};
 use crate::letters::LetterSet;
 use crate::linear::{Representation, difference, first_difference};
 use crate::lower::{Emit, Lowering, flatten};
-use crate::program::{Amount, Condition, Index, Program};
+use crate::program::{Amount, Condition, Index, Program, Shape};
 
 /// What one rewrite may spend in all on being shorter than it must be.
 const SPARE_STEPS: u64 = 12_000_000;
@@ -145,8 +146,11 @@ impl<'a> Workshop<'a> {
         terms
     }
 
-    pub fn function(&mut self, emits: &[Emit]) -> Bounded<Function> {
-        Ok(Function { automaton: self.lowering.emits(emits)?, alphabet: self.alphabet().clone() })
+    /// The function of some emits, with its degree and whether it is blind if it has a degree.
+    pub fn judge(&mut self, emits: &[Emit]) -> Bounded<(Automaton, Option<Shape>)> {
+        let function = self.lowering.emits(emits)?;
+        let shape = least_shape(emits, &function, &mut self.lowering, self.budget)?;
+        Ok((function, shape))
     }
 
     /// The size of what `print` gives, with the definitions that it makes.

@@ -35,7 +35,7 @@ pub fn cases(emit: &Emit, letters: &LetterSet) -> Option<Vec<Emit>> {
     {
         return Some(unrolled);
     }
-    if let Some(alternatives) = by_alternative(emit) {
+    if let Some(alternatives) = by_alternative(emit, |test| Node::Condition(test).free().len() <= 1) {
         return Some(alternatives);
     }
     let conjuncts = emit.guards.iter().flat_map(Condition::conjuncts).collect_vec();
@@ -62,13 +62,19 @@ pub fn compared_with<'a>(test: &'a ConditionKind, at: &Point) -> Option<(&'a Poi
     }
 }
 
-/// If an `||` that joins two loops has an operand on one index: where that holds, and where it does not.
-fn by_alternative(emit: &Emit) -> Option<Vec<Emit>> {
+/// The emit in two, if an `||` in it has an operand that compares two indices.
+pub fn by_order(emit: &Emit) -> Option<Vec<Emit>> {
+    let is_order = |test: &Condition| matches!(*test.kind, ConditionKind::Order(..));
+    by_alternative(emit, |test| is_order(test) || is_order(&test.negated()))
+}
+
+/// If an `||` that joins two loops has a plain operand: where that holds, and where it does not.
+fn by_alternative(emit: &Emit, is_plain: impl Fn(&Condition) -> bool) -> Option<Vec<Emit>> {
     let indices = |test: &Condition| Node::Condition(test).free().len();
     let conjuncts = emit.guards.iter().flat_map(Condition::conjuncts).collect_vec();
     conjuncts.iter().enumerate().filter(|(_, test)| indices(test) > 1).find_map(|(place, test)| {
         let mut failures = test.negated().conjuncts();
-        let failure = failures.remove(failures.iter().position(|failure| indices(failure) <= 1)?);
+        let failure = failures.remove(failures.iter().position(&is_plain).filter(|_| failures.len() > 1)?);
         let others = [&conjuncts[..place], &conjuncts[place + 1..]].concat();
         let cases = [vec![failure.negated()], vec![failure, Condition::all(failures).negated()]];
         Some(cases.map(|case| Emit { guards: [&others[..], &case].concat(), ..emit.clone() }).to_vec())

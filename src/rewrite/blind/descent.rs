@@ -20,7 +20,7 @@ pub const MOST_SKIPS: usize = 1 << 12;
 /// Fitted terms are not proved to grow as the function does, and if they need more skips, they hardly do.
 const MOST_SKIPS_OF_A_FIT: usize = 16;
 /// How many more choices of skips are tried for a shorter program, once one has worked.
-const SECOND_TRIES: usize = 2;
+const SECOND_TRIES: usize = 1;
 /// How many of the least choices are tried for one number of skips, before the greatest are.
 const LEAST_CHOICES: usize = 3;
 
@@ -98,14 +98,17 @@ impl Workshop<'_> {
             if let Some(word) = Trial::new(rest, degree, self).excess(&[], self)? {
                 return Ok(Outcome::Negative(Some(word)));
             }
-            if let Some(top) = self.venture(2 * MODEST, |shop| shop.fit_top(rest, degree))? {
+            let steps = if level.may_cut { 4 * MODEST } else { MODEST };
+            for top in self.venture(steps, |shop| shop.fit_top(rest, degree))?.unwrap_or_default() {
                 let level = Level { most_skips: level.most_skips.min(MOST_SKIPS_OF_A_FIT), ..level };
-                best.improve(AMPLE / 2, self, |shop| Ok(shop.below(level, &top)?.terms()))?;
+                if !best.is_within(SHORT * (1 + degree)) {
+                    best.improve(MODEST, self, |shop| Ok(shop.below(level, &top)?.terms()))?;
+                }
             }
         }
         if best.exists() {
             if level.may_cut && !best.is_within(4 * SHORT * degree) {
-                best.improve(2 * MODEST, self, |shop| match Gauged::of(rest, shop)?.zones() {
+                best.improve(4 * MODEST, self, |shop| match Gauged::of(rest, shop)?.zones() {
                     Some(zones) => shop.by_zones(&rest.whole, &zones),
                     None => Ok(None),
                 })?;

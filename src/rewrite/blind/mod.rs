@@ -2,6 +2,7 @@
 //!
 //! The ways are tried from the most readable to the most general, until one gives a short program.
 
+mod bounded;
 pub mod cases;
 mod descent;
 mod near;

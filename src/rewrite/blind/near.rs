@@ -74,7 +74,7 @@ impl Workshop<'_> {
         let (at, mut exceptions) = (Point::at(index), Vec::new());
         for (other, tests) in joint {
             let (near, tests) = (Point::at(other), Condition::all(tests));
-            let (given, reach) = (Condition::all(only_on(other, conditions)), reach(&tests) + SLACK);
+            let (given, reach) = (Condition::all(only_on(other, conditions)), tests.reach() + SLACK);
             let fails = Condition::all(only_on(index, conditions).into_iter().chain([tests.negated()]));
             let is_far = Condition::any([
                 Condition::order(&at, Comparison::Less, &near.plus(-reach)),
@@ -140,11 +140,4 @@ impl Workshop<'_> {
 /// The tests that name this index and no other.
 pub(super) fn only_on(index: &Index, tests: &[Condition]) -> Vec<Condition> {
     tests.iter().filter(|test| Node::Condition(test).free().into_iter().eq([index])).cloned().collect()
-}
-
-/// The greatest distance between two points that a test names, if their indices are equal.
-pub(super) fn reach(test: &Condition) -> i64 {
-    let points = Node::all_under([Node::Condition(test)]).into_iter().flat_map(Node::points);
-    let offsets = points.filter(|point| point.index().is_some()).map(|point| point.offset);
-    offsets.chain([0]).minmax().into_option().map_or(0, |(least, greatest)| greatest - least)
 }

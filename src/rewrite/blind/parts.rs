@@ -5,18 +5,17 @@ use itertools::Itertools;
 use petgraph::unionfind::UnionFind;
 
 use super::Goal;
-use super::cases::cases;
+use super::cases::{by_order, cases};
 
-use crate::automata::Automaton;
 use crate::budget::Bounded;
-use crate::decide::least_shape;
+
 use crate::lower::{Emit, Loop, by_series, flatten};
 use crate::program::{Amount, AmountKind, Base, Condition, ConditionKind, Node, Point, Range, Shape};
 use crate::rewrite::build;
 use crate::rewrite::describe::conjunction;
 use crate::rewrite::polynomial::{Counter, Factor, Term, multiply};
 use crate::rewrite::print::can_print;
-use crate::rewrite::workshop::{Rest, Workshop};
+use crate::rewrite::workshop::Workshop;
 
 /// A sum or a product is taken apart into at most this many pieces.
 const MOST_PIECES: usize = 400;
@@ -24,19 +23,27 @@ const MOST_PIECES: usize = 400;
 impl Workshop<'_> {
     /// `None` if the source does not come apart, or its parts are not blind by themselves.
     pub(super) fn by_parts(&mut self, goal: Goal) -> Bounded<Option<Vec<Term>>> {
-        let Some(summands) = summands(goal.emits) else { return Ok(None) };
-        let (mut terms, mut hard) = (Vec::new(), Vec::new());
+        let mut terms = Vec::new();
+        let others = self.with_shared_factors(goal.emits.to_vec(), &mut terms, goal.degree)?;
+        let is_proper = others.len() < goal.emits.len();
+        let Some(summands) = summands(&others) else { return Ok(None) };
+        let mut hard = Vec::new();
         for summand in &summands {
-            match self.summand(summand, summands.len() > 1, goal.degree)? {
+            match self.summand(summand, is_proper || summands.len() > 1, goal.degree)? {
                 Some(found) => terms.extend(found),
                 None => hard.push(summand.clone()),
             }
         }
-        let hard = self.with_shared_factors(hard, &mut terms, goal.degree)?;
-        if hard.len() == summands.len() {
+        let has_gained = is_proper || hard.len() < summands.len();
+        if has_gained {
+            return Ok(self.part(&hard, false)?.map(|rest| [terms, rest].concat()));
+        }
+        let cases =
+            hard.iter().flat_map(|emit| by_order(emit).unwrap_or_else(|| vec![emit.clone()])).collect_vec();
+        if cases.len() == hard.len() {
             return Ok(None);
         }
-        Ok(self.part(&hard, false)?.map(|rest| [terms, rest].concat()))
+        self.by_parts(Goal { emits: &cases, ..goal })
     }
 
     /// Adds the terms of summands that emit one series, if their loops are blind together. Gives the others.
@@ -48,14 +55,16 @@ impl Workshop<'_> {
     ) -> Bounded<Vec<Emit>> {
         let mut left = Vec::new();
         for (series, group) in by_series(summands) {
-            let found = match series.filter(|_| group.len() > 1) {
+            let found = match series
+                .filter(|_| group.iter().filter(|emit| !emit.loops.is_empty()).count() > 1)
+            {
                 Some(series) => {
                     let once = group.iter().map(|emit| Emit { amount: build::number(1u8), ..emit.clone() });
-                    self.product(&[once.collect(), flatten(&build::emit(series))])?
+                    self.product(&[once.collect(), flatten(&build::emit(series))], degree)?
                 }
                 None => None,
             };
-            match found.filter(|found| found.iter().all(|term| term.factors.len() <= degree)) {
+            match found {
                 Some(found) => terms.extend(found),
                 None => left.extend(group),
             }
@@ -79,8 +88,7 @@ impl Workshop<'_> {
                 .transpose();
         }
         if is_proper || factors.len() > 1 {
-            let product = self.product(&factors.into_iter().map(|factor| vec![factor]).collect_vec())?;
-            return Ok(product.filter(|product| product.iter().all(|term| term.factors.len() <= degree)));
+            return self.product(&factors.into_iter().map(|factor| vec![factor]).collect_vec(), degree);
         }
         if let Some(cases) = cases(summand, &self.program.letters()) {
             let terms: Option<Vec<_>> =
@@ -95,7 +103,7 @@ impl Workshop<'_> {
         }
     }
 
-    fn product(&mut self, factors: &[Vec<Emit>]) -> Bounded<Option<Vec<Term>>> {
+    fn product(&mut self, factors: &[Vec<Emit>], degree: usize) -> Bounded<Option<Vec<Term>>> {
         let mut product = vec![Term::constant(1, Condition::all([]))];
         for factor in factors {
             let Some(terms) = self.part(factor, factor.len() == 1)? else { return Ok(None) };
@@ -106,54 +114,25 @@ impl Workshop<'_> {
                 return Ok(None);
             }
         }
-        if factors.len() == 1 {
-            return Ok(Some(product));
+        if factors.len() > 1 {
+            product =
+                product.into_iter().map(|term| self.with_least_guard(term)).flatten_ok().try_collect()?;
         }
-        product
-            .into_iter()
-            .map(|term| self.with_least_guard(term))
-            .flatten_ok()
-            .collect::<Bounded<_>>()
-            .map(Some)
-    }
-
-    /// Drops each conjunct of the guard that changes nothing, and the whole term if it is always zero.
-    fn with_least_guard(&mut self, term: Term) -> Bounded<Option<Term>> {
-        let mut tests = term.guard.conjuncts();
-        if tests.is_empty() {
-            return Ok(Some(term));
-        }
-        let mut is_zero_under = |guard: Condition| -> Bounded<bool> {
-            Ok(self
-                .minus(&Rest::of(&Automaton::default()), &[Term { guard, ..term.clone() }])?
-                .taken
-                .is_empty())
-        };
-        if is_zero_under(term.guard.clone())? {
-            return Ok(None);
-        }
-        for place in (0..tests.len()).rev() {
-            let dropped = tests.remove(place);
-            if !is_zero_under(Condition::all(tests.iter().cloned().chain([dropped.negated()])))? {
-                tests.insert(place, dropped);
-            }
-        }
-        Ok(Some(Term { guard: Condition::all(tests), ..term }))
+        self.within_degree(product, degree)
     }
 
     /// The polynomial of some emits, if they are blind.
     fn part(&mut self, emits: &[Emit], may_be_plain: bool) -> Bounded<Option<Vec<Term>>> {
-        let function = self.function(emits)?;
-        if function.automaton.is_empty() {
-            return Ok(Some(Vec::new()));
-        }
-        let Some(Shape { depth: degree, blind: true }) = least_shape(&function, self.budget)? else {
+        let (function, Some(Shape { depth: degree, blind: true })) = self.judge(emits)? else {
             return Ok(None);
         };
+        if function.is_empty() {
+            return Ok(Some(Vec::new()));
+        }
         match self.plain(&emits[0]).filter(|term| may_be_plain && term.factors.len() == degree) {
             Some(term) => Ok(Some(vec![self.without_needless_tests(term)?])),
             None => {
-                let terms = self.polynomial(Goal { emits, function: &function.automaton, degree })?;
+                let terms = self.polynomial(Goal { emits, function: &function, degree })?;
                 Ok(Some(self.pooled(terms)))
             }
         }

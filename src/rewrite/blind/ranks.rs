@@ -8,7 +8,7 @@ use dashu_int::UBig;
 use dashu_ratio::RBig;
 use itertools::Itertools;
 
-use super::near::{only_on, reach};
+use super::near::only_on;
 use crate::budget::Bounded;
 use crate::lower::Emit;
 use crate::program::{
@@ -33,7 +33,7 @@ impl Workshop<'_> {
         let joint =
             Condition::all(conditions.iter().filter(|test| Node::Condition(test).free().len() != 1).cloned());
         let holds = |distance: i64| joint.at_distance(&first.index, &second.index, distance);
-        let (far, is_known) = (reach(&joint) + 1, |test: Condition| test.is(true) || test.is(false));
+        let (far, is_known) = (joint.reach() + 1, |test: Condition| test.is(true) || test.is(false));
         if far > WIDEST
             || !is_known(holds(far))
             || !is_known(holds(-far))

@@ -9,8 +9,6 @@ use crate::rewrite::fit::{Sampler, Word, value};
 use crate::rewrite::polynomial::{Factor, Term};
 use crate::rewrite::workshop::{Rest, Workshop};
 
-const SHORT_WORDS: usize = 240;
-const PUMPED_WORDS: usize = 48;
 /// Floating point will do, since a choice that passes is then checked exactly.
 const ROUNDING: f64 = 1e-9;
 
@@ -24,12 +22,11 @@ pub struct Trial<'r> {
 
 impl<'r> Trial<'r> {
     pub fn new(rest: &'r Rest, degree: usize, shop: &Workshop) -> Self {
-        let mut sampler = Sampler::new(&rest.whole, shop.classes());
         let mut trial = Trial { rest, words: Vec::new(), values: Vec::new(), known: Map::default() };
-        sampler.words(SHORT_WORDS).into_iter().for_each(|word| trial.add(word));
-        for round in 0..PUMPED_WORDS {
-            trial.add(sampler.probe(1 + round % degree).word(|pump| (16 + round).div_ceil(pump.len())));
-        }
+        Sampler::new(&rest.whole, shop.classes())
+            .short_and_pumped(degree)
+            .into_iter()
+            .for_each(|word| trial.add(word));
         trial
     }
 

@@ -3,11 +3,11 @@
 use itertools::Itertools;
 
 use super::{Best, MODEST, SHORT};
-use crate::automata::{Automaton, Function};
+use crate::automata::Automaton;
 use crate::budget::Bounded;
-use crate::decide::least_shape;
+use crate::decide::is_blind;
 use crate::marble::Marble;
-use crate::program::{Comparison, Condition, Point, Shape};
+use crate::program::{Comparison, Condition, Point};
 use crate::rewrite::fit::Reach;
 use crate::rewrite::graph::{Pieces, Zones};
 use crate::rewrite::polynomial::{Counter, Factor, Term, multiply};
@@ -52,15 +52,17 @@ impl Workshop<'_> {
 
     fn piece(&mut self, automaton: Automaton, may_cut: bool) -> Bounded<Option<Vec<Term>>> {
         let (automaton, budget) = (automaton.reduced(self.budget)?, self.budget);
-        let (rest, function) =
-            (Rest::of(&automaton), Function { automaton, alphabet: self.alphabet().clone() });
-        let Some(Shape { depth, blind: true }) = least_shape(&function, budget)? else { return Ok(None) };
+        let (rest, marble) = (Rest::of(&automaton), Marble::of(&automaton, budget)?);
+        let depth = marble.degree();
+        if !is_blind(&automaton, self.alphabet().len(), depth, budget)? {
+            return Ok(None);
+        }
         if depth > 1 {
             let terms = self.descend(&rest, depth, may_cut)?;
             return Ok(terms.map(|terms| self.pooled(terms)));
         }
         let mut best = Best::default();
-        best.offer(Some(self.by_one_layer(&Marble::of(&function.automaton, budget)?)?), self)?;
+        best.offer(Some(self.by_one_layer(&marble)?), self)?;
         if !best.is_within(SHORT) {
             let fitted = self.polish(MODEST / 2, |shop| shop.fit(&rest, depth, Reach::Derived))?;
             best.offer(fitted.flatten(), self)?;

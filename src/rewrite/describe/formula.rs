@@ -9,7 +9,7 @@ use crate::automata::Automaton;
 use crate::budget::Bounded;
 use crate::linear::first_difference;
 use crate::program::Condition;
-use crate::rewrite::fit::{Bits, Dictionary, Reach, Sampler, Word};
+use crate::rewrite::fit::{Bits, Dictionary, Literal, Reach, Sampler, Word};
 use crate::rewrite::workshop::Workshop;
 
 const MOST_STATES: usize = 60;
@@ -18,9 +18,6 @@ const MOST_ROUNDS: usize = 10;
 const MOST_TOKENS: usize = 900;
 /// A test this short is not worth the search.
 const SHORT_ENOUGH: usize = 20;
-
-/// A test of the dictionary by its number, or its negation.
-type Literal = (usize, bool);
 
 struct Examples<'a> {
     dictionary: &'a Dictionary,
@@ -89,7 +86,7 @@ impl Workshop<'_> {
 
 impl Examples<'_> {
     fn narrowed(&self, bits: &Bits, (test, is): Literal) -> Bits {
-        if is { bits.and(&self.hits[test]) } else { bits.without(&self.hits[test]) }
+        bits.narrowed(&self.hits[test], is)
     }
 
     fn passing(&self, bits: &Bits, term: &[Literal]) -> Bits {

@@ -30,6 +30,9 @@ pub type Cases = Vec<(UBig, Condition)>;
 
 /// A function that needs more deterministic states than this, beyond its own size, is taken apart.
 const FEW_STATES: usize = 200;
+/// In tokens.
+const SMALL_TABLE: usize = 1_200;
+const STEPS_FOR_SMALLER_TABLES: u64 = 1_000_000;
 const STEPS_FOR_A_FORMULA: u64 = 800_000;
 
 /// A deterministic automaton. The label of a state is the place of its value, and the first value is 0.
@@ -43,9 +46,38 @@ struct Valued {
 impl Workshop<'_> {
     /// For a bounded function of a position, given as an automaton over `2 × class + mark`.
     pub fn describe_positions(&mut self, positions: &Automaton) -> Bounded<Cases> {
-        let tables =
-            self.in_pieces(positions, |piece, most| Table::of(piece, self.classes(), most, self.budget))?;
-        tables.iter().map(|table| self.describe_table(table)).flatten_ok().collect()
+        let mut cases = Cases::new();
+        for (piece, table) in self.in_pieces(positions, |piece, most| {
+            Ok(self.table(piece, most)?.map(|table| (piece.clone(), table)))
+        })? {
+            let smaller =
+                self.budget.aside(STEPS_FOR_SMALLER_TABLES, || self.smaller(&piece, table.size()))?;
+            for table in smaller.flatten().unwrap_or_else(|| vec![table]) {
+                cases.extend(self.describe_table(&table)?);
+            }
+        }
+        Ok(cases)
+    }
+
+    fn table(&self, positions: &Automaton, most: usize) -> Bounded<Option<Table>> {
+        Table::of(positions, self.classes(), most, self.budget)
+    }
+
+    /// Tables of the summands of a function that together are under this size. One table for a sum
+    /// has a line for each combination of theirs.
+    fn smaller(&self, positions: &Automaton, mut most: usize) -> Bounded<Option<Vec<Table>>> {
+        let Some(halves) = split(positions).filter(|_| most > SMALL_TABLE) else { return Ok(None) };
+        let mut tables = Vec::new();
+        for half in halves {
+            let half = half.reduced(self.budget)?;
+            let whole = self.table(&half, 2 * half.len() + FEW_STATES)?;
+            let parts = self.smaller(&half, whole.as_ref().map_or(most, |whole| whole.size().min(most)))?;
+            let Some(own) = parts.or(whole.map(|whole| vec![whole])) else { return Ok(None) };
+            let Some(left) = most.checked_sub(own.iter().map(Table::size).sum()) else { return Ok(None) };
+            most = left;
+            tables.extend(own);
+        }
+        Ok(Some(tables))
     }
 
     /// What `build` makes of a function within some number of states, or of its summands if that is too few.

@@ -69,6 +69,12 @@ impl Table {
         Ok(Some(Table { sides, cells, values }))
     }
 
+    /// Roughly how many tokens it takes by numbers.
+    pub fn size(&self) -> usize {
+        let edges = self.sides.iter().map(|(dfa, _)| dfa.len() * dfa.next[0].len()).sum::<usize>();
+        40 + 5 * edges + 6 * self.cells.iter().flatten().filter(|&&label| label != 0).count()
+    }
+
     /// The place in `values` for each position of a word.
     pub fn labels(&self, word: &Word) -> Vec<usize> {
         let [(left, rows), (right, columns)] = &self.sides;

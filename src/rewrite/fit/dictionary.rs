@@ -55,6 +55,23 @@ pub struct Dictionary {
     pub threshold: usize,
 }
 
+/// A test of the dictionary by its number, or its negation.
+pub type Literal = (usize, bool);
+
+impl Dictionary {
+    /// The counter of a conjunction, which is not empty.
+    pub fn counter(&self, literals: &[Literal]) -> Rc<Counter> {
+        let own = &self.tests[literals[0].0].counter;
+        match literals {
+            [(_, true)] => own.clone(),
+            _ => Counter::of(
+                &own.index,
+                Condition::all(literals.iter().map(|&(test, is)| self.tests[test].literal(is))),
+            ),
+        }
+    }
+}
+
 const MOST_TESTS: usize = 160;
 const MOST_GUARDS: usize = 24;
 /// A test that takes longer than this to lower would not make a rewrite that anyone wants.

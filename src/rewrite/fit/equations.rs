@@ -5,7 +5,7 @@ use std::ops::Range;
 use dashu_ratio::RBig;
 
 use super::Word;
-use crate::linear::Residue;
+use super::promise::Subspace;
 use crate::rewrite::workshop::Rest;
 
 #[derive(Default)]
@@ -14,8 +14,8 @@ pub struct Equations {
     /// Where hits are counted, in the words laid end to end. They are in order.
     pub stretches: Vec<Range<usize>>,
     pub rows: Vec<Row>,
-    /// For some words: their first stretch, and amounts of it and the next ones that the rows cannot see.
-    pub unseen: Vec<(usize, Vec<Residue>)>,
+    /// For some words, a subspace that holds the counts of the counters that are needed.
+    pub revealed: Vec<Subspace>,
 }
 
 pub struct Row {
@@ -47,21 +47,5 @@ impl Equations {
 
     pub fn are_of_values(&self) -> bool {
         matches!(self.rows.first(), Some(Row { sight: Sight::Value(_), .. }))
-    }
-
-    /// Of the words on which a counter with these counts has hits, the share in 64ths where it counts
-    /// what the rows cannot see. That is seldom so for a counter that the fit needs.
-    pub fn misfit(&self, counts: &[u32]) -> usize {
-        // Starting from a half keeps a counter with few hits from looking good by luck.
-        let (mut misses, mut tries) = (2, 4);
-        for (first, amounts) in &self.unseen {
-            let counts = &counts[*first..first + amounts.len()];
-            let add = |sum: Residue, (&count, &amount): (&u32, _)| {
-                sum.plus_product(Residue::from(count as usize), amount)
-            };
-            tries += usize::from(counts.iter().any(|&count| count != 0));
-            misses += usize::from(!counts.iter().zip(amounts).fold(Residue::ZERO, add).is_zero());
-        }
-        64 * misses / tries
     }
 }

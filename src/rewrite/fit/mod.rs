@@ -10,19 +10,22 @@ mod equations;
 mod harvest;
 mod monomials;
 mod probes;
+mod promise;
 mod samples;
 mod simplex;
+mod variants;
 
 use dashu_ratio::RBig;
 use itertools::Itertools;
 
-pub use self::dictionary::{Dictionary, Reach};
+pub use self::dictionary::{Dictionary, Literal, Reach};
 use self::echelon::Reduced;
 use self::equations::{Equations, Row};
 use self::monomials::Candidates;
 use self::probes::{Probe, Prober};
 pub use self::samples::{Bits, Sampler, Word, value};
 pub use self::simplex::cone_coordinates;
+use self::variants::Variants;
 use super::graph::Gauged;
 use super::polynomial::Term;
 use super::workshop::{Rest, Workshop};
@@ -43,7 +46,7 @@ const STEPS_FOR_A_GRAPH: u64 = 500_000;
 const HIGHEST_PROBED: usize = 5;
 
 enum Fit {
-    Found(Vec<Term>),
+    Found(Vec<Term>, Variants),
     None,
     NeedsMoreSamples,
 }
@@ -59,7 +62,7 @@ impl Workshop<'_> {
             match self.fit_once(&Equations::of_values(rest, words), degree, reach)? {
                 Fit::NeedsMoreSamples if count < MOST_SAMPLES => count *= 2,
                 Fit::NeedsMoreSamples | Fit::None => break,
-                Fit::Found(terms) => {
+                Fit::Found(terms, _) => {
                     let left = self.minus(rest, &terms)?;
                     let Some(word) = self.differ(&left.whole, &left.taken)? else { return Ok(Some(terms)) };
                     for symbol in 0..self.classes().min(4) {
@@ -72,8 +75,9 @@ impl Workshop<'_> {
         Ok(None)
     }
 
-    /// Terms of this degree that seem to grow as the rest does. That is proved only if it is cheap.
-    pub fn fit_top(&mut self, rest: &Rest, degree: usize) -> Bounded<Option<Vec<Term>>> {
+    /// Terms of this degree that seem to grow as the rest does: those that come closest to it, and the
+    /// cheapest, if they differ. That they do is proved only if that is cheap.
+    pub fn fit_top(&mut self, rest: &Rest, degree: usize) -> Bounded<Option<Vec<Vec<Term>>>> {
         if degree > HIGHEST_PROBED {
             return Ok(None);
         }
@@ -91,10 +95,23 @@ impl Workshop<'_> {
                 drawn += FIRST_PROBES;
                 wants_more = probes.iter().filter(|probe| probe.grows()).count() < FIRST_PROBES / 4;
             }
-            match self.fit_once(&prober.equations(rest, probes.iter())?, degree, reach)? {
-                Fit::Found(terms) => {
+            let equations = prober.equations(rest, probes.iter())?;
+            match self.fit_once(&equations, degree, reach)? {
+                Fit::Found(terms, mut variants) => {
                     let Some(telling) = self.objections(rest, &terms, &prober, &mut sampler, &probes)? else {
-                        return Ok(Some(terms));
+                        let dictionary = self.dictionary(Reach::Derived)?;
+                        if reach == Reach::Own {
+                            let more = Candidates::new(
+                                &dictionary,
+                                &equations,
+                                degree,
+                                Reach::Derived,
+                                self.budget,
+                            )?;
+                            variants.values_mut().for_each(|all| *all = more.variants(&all[0]));
+                        }
+                        let closest = self.closest(rest, &terms, &variants, &dictionary)?;
+                        return Ok(Some(closest.into_iter().chain([terms]).collect()));
                     };
                     if telling.is_empty() {
                         break;
@@ -149,27 +166,25 @@ impl Workshop<'_> {
         let dictionary = self.dictionary(reach)?;
         let candidates = Candidates::new(&dictionary, equations, degree, reach, self.budget)?;
         let parts = |terms: &[Term]| terms.len() + terms.iter().filter(|term| !term.guard.is(true)).count();
-        let mut best = None::<Vec<Term>>;
+        let mut best = None::<(Vec<Term>, Variants)>;
         // A higher degree has descent to fall back on, which makes better use of many counters.
-        let rungs = if reach == Reach::Derived && equations.are_of_values() && degree > 1 {
-            3
-        } else {
-            MONOMIALS_TRIED.len()
-        };
+        let rungs = if reach == Reach::Derived && degree > 1 { 3 } else { MONOMIALS_TRIED.len() };
         for tried in MONOMIALS_TRIED.into_iter().take(rungs) {
             match self.fit_among(&candidates, equations, tried)? {
-                Fit::Found(terms) if best.as_ref().is_none_or(|best| parts(&terms) < parts(best)) => {
-                    best = Some(terms)
+                Fit::Found(terms, variants)
+                    if best.as_ref().is_none_or(|(best, _)| parts(&terms) < parts(best)) =>
+                {
+                    best = Some((terms, variants))
                 }
                 Fit::NeedsMoreSamples if best.is_none() => return Ok(Fit::NeedsMoreSamples),
                 Fit::None => {}
-                Fit::Found(_) | Fit::NeedsMoreSamples => break,
+                Fit::Found(..) | Fit::NeedsMoreSamples => break,
             }
-            if candidates.fit_within(tried) || best.as_ref().is_some_and(|best| parts(best) <= 2) {
+            if candidates.fit_within(tried) || best.as_ref().is_some_and(|(best, _)| parts(best) <= 2) {
                 break;
             }
         }
-        Ok(best.map_or(Fit::None, Fit::Found))
+        Ok(best.map_or(Fit::None, |(terms, variants)| Fit::Found(terms, variants)))
     }
 
     fn fit_among(&self, candidates: &Candidates, equations: &Equations, tried: usize) -> Bounded<Fit> {
@@ -180,6 +195,7 @@ impl Workshop<'_> {
         };
         // The monomials that were kept are zero wherever the function is.
         let rows = equations.rows.iter().filter(|row| !row.value.is_zero()).map(residues).collect_vec();
+
         let (tableau, kept) = match echelon::reduce(rows, self.budget)? {
             Reduced::Solvable(tableau, kept) => (tableau, kept),
             Reduced::Unsolvable => return Ok(Fit::None),
@@ -191,6 +207,7 @@ impl Workshop<'_> {
         };
         let chosen =
             solution.into_iter().map(|(column, coefficient)| (&monomials[kept[column]], coefficient));
-        Ok(Fit::Found(candidates.terms(chosen, &self.index)))
+        let (terms, variants) = candidates.terms(chosen);
+        Ok(Fit::Found(terms, variants))
     }
 }

@@ -3,27 +3,28 @@
 use dashu_ratio::RBig;
 use itertools::Itertools;
 
-use super::dictionary::{Dictionary, Reach};
+use super::dictionary::{Dictionary, Literal, Reach};
 use super::equations::{Equations, Row, Sight};
+use super::promise::by_promise;
+use super::variants::Variants;
 use super::{Bits, value};
 use crate::budget::{Bounded, Budget};
-use crate::hash::{Map, Set};
-use crate::program::{Condition, Index};
-use crate::rewrite::polynomial::{Counter, Factor, Term};
+use crate::hash::Map;
+use crate::program::Condition;
+use crate::rewrite::polynomial::{Factor, Term};
 
 const MOST_KEPT: usize = 1_500;
 /// How many of the source's tests are joined with a second one.
 const MOST_NARROWED: usize = 24;
+const MOST_VARIANTS: usize = 80;
 /// The tokens of a loop, and of skipping one hit.
 const LOOP_COST: usize = 12;
 const SKIP_COST: usize = 14;
 
-/// A test of the dictionary by its number, or its negation.
-type Literal = (usize, bool);
-
 #[derive(Clone)]
 struct Candidate {
-    literals: Vec<Literal>,
+    /// Conjunctions with these counts, the cheapest first.
+    variants: Vec<Vec<Literal>>,
     cost: usize,
     /// Whether it is written with `len` and no loop.
     is_length: bool,
@@ -83,30 +84,35 @@ impl<'a> Candidates<'a> {
             }
         };
         conjunctions.sort_by_key(|literals| cost(literals));
-        let (mut counters, mut seen) = (Vec::new(), Set::default());
+        let (mut alike, mut seen) = (Map::<_, Vec<_>>::default(), Map::default());
         for literals in conjunctions {
-            let narrow = |bits: Bits, &(test, is): &Literal| {
-                if is { bits.and(&hits[test]) } else { bits.without(&hits[test]) }
-            };
             budget.work(4 + letters / 1024)?;
-            let (place, is_new) = seen.insert_full(literals.iter().fold(hits[0].clone(), narrow));
-            if is_new && seen[place].count() > 0 {
-                budget.work(stretches.len() / 4)?;
-                let counts = seen[place].counts(stretches);
-                counters.push(Candidate {
-                    cost: cost(&literals),
-                    is_length: is_length(&literals),
-                    literals,
-                    counts,
-                });
-            }
+            let bits =
+                literals.iter().fold(hits[0].clone(), |bits, &(test, is)| bits.narrowed(&hits[test], is));
+            let place = *seen.entry(bits).or_insert_with_key(|bits| {
+                let entry = alike.entry(bits.counts(stretches));
+                let place = entry.index();
+                entry.or_default();
+                place
+            });
+            let most = if equations.are_of_values() { 1 } else { MOST_VARIANTS };
+            let variants = &mut alike[place];
+            variants.extend((variants.len() < most).then_some(literals));
         }
-        let mut counters = counters.into_iter().unique_by(|counter| counter.counts.clone()).collect_vec();
-        if !equations.unseen.is_empty() {
-            budget.work(counters.len() * stretches.len() / 8)?;
-            let misfits = counters.iter().map(|counter| equations.misfit(&counter.counts)).collect_vec();
-            let by_fit = (0..counters.len()).sorted_by_key(|&place| misfits[place]);
-            let order = (0..counters.len()).interleave(by_fit).unique();
+        budget.work(seen.len() * stretches.len() / 4)?;
+        let counters = alike.into_iter().filter(|(counts, _)| counts.iter().any(|&count| count != 0));
+        let mut counters = counters
+            .map(|(counts, variants)| Candidate {
+                cost: cost(&variants[0]),
+                is_length: is_length(&variants[0]),
+                variants,
+                counts,
+            })
+            .collect_vec();
+        if !equations.revealed.is_empty() {
+            let counts = counters.iter().map(|counter| &counter.counts[..]).collect_vec();
+            let order =
+                (0..counters.len()).interleave(by_promise(&equations.revealed, &counts, budget)?).unique();
             counters = order.map(|place| counters[place].clone()).collect();
         }
         let truths = dictionary
@@ -162,8 +168,14 @@ impl<'a> Candidates<'a> {
             }
         }
         kept.sort_by_key(|monomial| monomial.cost);
-        kept.truncate(MOST_KEPT);
+        kept.truncate(if self.equations.are_of_values() { MOST_KEPT } else { MOST_KEPT / 2 });
         Ok(kept)
+    }
+
+    /// The conjunctions that have the same counts as one of them.
+    pub fn variants(&self, literals: &Vec<Literal>) -> Vec<Vec<Literal>> {
+        let alike = self.counters.iter().map(|counter| &counter.variants).find(|all| all.contains(literals));
+        [literals].into_iter().chain(alike.into_iter().flatten()).unique().cloned().collect()
     }
 
     /// Whether trying this many monomials tries them all.
@@ -179,7 +191,7 @@ impl<'a> Candidates<'a> {
         }
         let most_skips = |place: usize| match &self.counters[place] {
             Candidate { is_length: true, .. } => 3,
-            Candidate { literals, .. } if degree == 1 && literals.len() == 1 && place < 24 => 4,
+            Candidate { variants, .. } if degree == 1 && variants[0].len() == 1 && place < 24 => 4,
             _ => 0,
         };
         let factors =
@@ -217,18 +229,12 @@ impl<'a> Candidates<'a> {
         }
     }
 
-    pub fn terms<'m>(&self, chosen: impl Iterator<Item = (&'m Monomial, RBig)>, index: &Index) -> Vec<Term> {
-        let tests = &self.dictionary.tests;
-        let mut counters = Map::default();
+    pub fn terms<'m>(&self, chosen: impl Iterator<Item = (&'m Monomial, RBig)>) -> (Vec<Term>, Variants) {
+        let (mut counters, mut variants) = (Map::default(), Variants::default());
         let mut factor = |&(candidate, skip): &(usize, u32)| {
-            let counter =
-                counters.entry(candidate).or_insert_with(|| match self.counters[candidate].literals[..] {
-                    [(test, true)] => tests[test].counter.clone(),
-                    ref literals => Counter::of(
-                        index,
-                        Condition::all(literals.iter().map(|&(test, is)| tests[test].literal(is))),
-                    ),
-                });
+            let all = &self.counters[candidate].variants;
+            let counter = counters.entry(candidate).or_insert_with(|| self.dictionary.counter(&all[0]));
+            variants.entry(counter.key()).or_insert_with(|| all.clone());
             Factor { counter: counter.clone(), skip: skip as usize }
         };
         let guard = |guard: usize| self.dictionary.guards[self.guards[guard].0].condition.clone();
@@ -239,7 +245,7 @@ impl<'a> Candidates<'a> {
                 monomial.factors.iter().map(&mut factor).collect(),
             )
         };
-        chosen.map(term).collect()
+        (chosen.map(term).collect(), variants)
     }
 }
 

@@ -8,16 +8,19 @@ use dashu_ratio::RBig;
 use itertools::Itertools;
 
 use super::equations::{Equations, Row, Sight};
+use super::promise::Subspace;
 use super::{Sampler, Word};
 use crate::automata::{Automaton, State, Symbol, support};
 use crate::budget::{Bounded, Budget};
 use crate::hash::Map;
-use crate::linear::{Residue, Span, Vector};
+use crate::linear::Span;
 use crate::rewrite::workshop::Rest;
 
 /// How far around a position a test may look.
 const SETTLED: usize = 4;
 const PUMP_LENGTHS: [usize; 10] = [1, 1, 1, 2, 2, 3, 3, 4, 5, 8];
+const SHORT_WORDS: usize = 240;
+const PUMPED_WORDS: usize = 48;
 const MOST_ROWS_OF_A_PROBE: usize = 10;
 /// A pump that seems to make anything grow faster than this has a period that was not foreseen.
 const HIGHEST_DEGREE: usize = 8;
@@ -37,19 +40,29 @@ impl Probe {
     }
 
     /// With each pump this many times.
-    pub fn word(&self, times: impl Fn(&Word) -> usize) -> Word {
+    fn word(&self, times: impl Fn(&Word) -> usize) -> Word {
         self.gaps.iter().cloned().interleave(self.pumps.iter().map(|pump| pump.repeat(times(pump)))).concat()
     }
 }
 
 impl Sampler<'_> {
+    /// Words that show where a polynomial of this degree is too much. There must be a letter.
+    pub fn short_and_pumped(&mut self, degree: usize) -> Vec<Word> {
+        let mut words = self.words(SHORT_WORDS);
+        words.extend(
+            (0..PUMPED_WORDS)
+                .map(|round| self.probe(1 + round % degree).word(|pump| (16 + round).div_ceil(pump.len()))),
+        );
+        words
+    }
+
     fn pump(&mut self) -> Word {
         let length = PUMP_LENGTHS[self.rng.usize(..PUMP_LENGTHS.len())];
         self.random(length..=length)
     }
 
-    /// A probe with this many pumps, whose growth is not measured. There must be a letter.
-    pub fn probe(&mut self, pumps: usize) -> Probe {
+    /// A probe with this many pumps, whose growth is not measured.
+    fn probe(&mut self, pumps: usize) -> Probe {
         let guided = if self.rng.bool() { self.guided_probe(pumps) } else { None };
         guided.unwrap_or_else(|| Probe {
             gaps: (0..=pumps).map(|_| self.random(0..=3)).collect(),
@@ -137,7 +150,7 @@ impl Prober<'_> {
         match sampler.rng.choice(growing).filter(|_| sampler.rng.bool()) {
             Some(parent) => sampler.varied(parent.clone(), self.degree),
             None => {
-                let pumps = self.degree + sampler.rng.usize(..=2);
+                let pumps = self.degree + sampler.rng.usize(1..=3);
                 sampler.probe(pumps)
             }
         }
@@ -224,7 +237,10 @@ impl Prober<'_> {
             }
             at += probe.gaps[probe.pumps.len()].len();
             equations.words.push(probe.word(times));
-            equations.unseen.extend(self.unseen(probe)?.map(|amounts| (first, amounts)));
+            let derivatives = self.derivatives(probe)?;
+            if (1..probe.pumps.len()).contains(&derivatives.dimension()) {
+                equations.revealed.push(Subspace::new(first, probe.pumps.len(), derivatives));
+            }
             let all = (0..probe.pumps.len()).combinations_with_replacement(self.degree).collect_vec();
             for places in all.iter().skip(word % 2).step_by(all.len().div_ceil(MOST_ROWS_OF_A_PROBE)) {
                 let growth = probe.growth.get(places).copied().unwrap_or(0);
@@ -238,8 +254,8 @@ impl Prober<'_> {
         Ok(equations)
     }
 
-    /// Amounts of the pumps that together change nothing in the growth, if there is growth and there are such.
-    fn unseen(&self, probe: &Probe) -> Bounded<Option<Vec<Residue>>> {
+    /// The span of the derivatives of the growth that are linear in the pumps.
+    fn derivatives(&self, probe: &Probe) -> Bounded<Span> {
         let (places, mut derivatives) = (0..probe.pumps.len(), Span::default());
         for others in places.clone().combinations_with_replacement(self.degree - 1) {
             let entry = |place: usize| {
@@ -248,9 +264,7 @@ impl Prober<'_> {
             };
             derivatives.add(&places.clone().filter_map(entry).collect(), self.budget)?;
         }
-        let mixture: Vector = places.clone().map(|place| (place, RBig::from(1009u16).pow(place))).collect();
-        let amount = |place| Residue::of(&derivatives.residue(&Vector::unit(place)).dot(&mixture));
-        Ok((1..places.len()).contains(&derivatives.dimension()).then(|| places.map(amount).collect()))
+        Ok(derivatives)
     }
 }
 

@@ -15,8 +15,9 @@ pub type Word = Vec<Symbol>;
 pub struct Bits(Vec<u64>);
 
 impl Bits {
-    pub fn and(&self, other: &Bits) -> Bits {
-        Bits(self.0.iter().zip(&other.0).map(|(x, y)| x & y).collect())
+    /// The positions that are also in `other`, or else those that are not.
+    pub fn narrowed(&self, other: &Bits, is: bool) -> Bits {
+        if is { Bits(self.0.iter().zip(&other.0).map(|(x, y)| x & y).collect()) } else { self.without(other) }
     }
 
     pub fn without(&self, other: &Bits) -> Bits {

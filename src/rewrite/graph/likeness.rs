@@ -37,7 +37,7 @@ impl Workshop<'_> {
     }
 
     fn likeness(&mut self, sum: &Rest) -> Bounded<Option<Vec<Term>>> {
-        let Some(terms) = self.fit_top(sum, 1)? else { return Ok(None) };
+        let Some(terms) = self.fit_top(sum, 1)?.and_then(|mut ways| ways.pop()) else { return Ok(None) };
         let difference = self.minus(sum, &terms)?;
         Ok((Gauged::of(&difference, self)?.degree() == 0).then_some(terms))
     }

@@ -83,18 +83,19 @@ impl Printer {
         &self.called
     }
 
+    /// Keeps a name from definitions, since a loop of the source would hide it.
+    pub fn reserve_index_name(&mut self, name: &str) {
+        self.index_names.insert(name.into());
+    }
+
     /// Prints what will stand inside a loop of the source.
     pub fn enter(&mut self, index: &Index) {
-        self.index_names.insert(index.name().into());
         self.scope.push((index.clone(), index.name().into()));
     }
 
     /// Whether a text holds the name of an index that is in scope.
     pub fn names_an_index(&self, text: &str) -> bool {
-        syntax::lex(text, 0)
-            .tokens
-            .iter()
-            .any(|(_, span)| self.scope.iter().any(|(_, name)| *name == text[span.bytes()]))
+        words(text).any(|word| self.scope.iter().any(|(_, name)| name == word))
     }
 
     pub fn leave(&mut self) {
@@ -268,8 +269,14 @@ pub fn can_print(node: Node) -> bool {
     !Node::all_under([node]).iter().any(is_transducer)
 }
 
+/// The tokens of a text.
+pub fn words(text: &str) -> impl Iterator<Item = &str> {
+    syntax::lex(text, 0).tokens.into_iter().map(|(_, span)| &text[span.bytes()])
+}
+
 /// The length of a text in tokens, with a regex counted by its characters.
 pub fn size(text: &str) -> usize {
-    let tokens = syntax::lex(text, 0).tokens.into_iter().map(|(_, span)| &text[span.bytes()]);
-    tokens.map(|token| token.strip_prefix("re\"").map_or(1, |regex| regex.chars().count().max(2) - 1)).sum()
+    words(text)
+        .map(|word| word.strip_prefix("re\"").map_or(1, |regex| regex.chars().count().max(2) - 1))
+        .sum()
 }

@@ -4,7 +4,7 @@ use dashu_int::UBig;
 use itertools::Itertools;
 
 use crate::budget::Bounded;
-use crate::decide::least_shape;
+use crate::decide::is_blind;
 use crate::lower::flatten;
 use crate::marble::Growth;
 use crate::program::{Amount, AmountKind, Node, Point, Range, Shape, Statement};
@@ -50,6 +50,34 @@ impl Workshop<'_> {
         Ok(None)
     }
 
+    /// The amount with each series in it as a loop program of least depth, if each has one.
+    pub(super) fn with_least_series(&mut self, amount: &Amount) -> Bounded<Option<Amount>> {
+        if Node::Amount(amount).free().is_empty() {
+            return self.least(amount);
+        }
+        self.budget.work(64)?;
+        let mut each = |parts: &[Amount]| {
+            parts.iter().map(|part| self.with_least_series(part)).collect::<Bounded<Option<Vec<_>>>>()
+        };
+        let mut only =
+            |part: &Amount| Ok(each(std::slice::from_ref(part))?.and_then(|mut parts| parts.pop()));
+        let kind = match &*amount.kind {
+            _ if Shape::of_amount(amount).is_some() => return Ok(Some(amount.clone())),
+            AmountKind::Call(_, body) => return only(body),
+            AmountKind::On(series, range) => {
+                only(series)?.map(|series| AmountKind::On(series, range.clone()))
+            }
+            AmountKind::Power(base, exponent) => only(base)?.map(|base| AmountKind::Power(base, *exponent)),
+            AmountKind::Quotient(dividend, divisor) => {
+                only(dividend)?.map(|dividend| AmountKind::Quotient(dividend, divisor.clone()))
+            }
+            AmountKind::Sum(parts) => each(parts)?.map(AmountKind::Sum),
+            AmountKind::Hadamard(parts) => each(parts)?.map(AmountKind::Hadamard),
+            _ => None,
+        };
+        Ok(kind.map(Amount::from))
+    }
+
     fn degree(&mut self, series: &Amount) -> Bounded<Option<usize>> {
         Ok(Growth::of(&self.lowering.series(series)?, self.budget)?.degree())
     }
@@ -57,8 +85,8 @@ impl Workshop<'_> {
     /// The series as a loop program of least depth, if it has one.
     fn least(&mut self, series: &Amount) -> Bounded<Option<Amount>> {
         let emits = flatten(&build::emit(series.clone()));
-        let function = self.function(&emits)?;
-        let Growth::Polynomial(marble) = Growth::of(&function.automaton, self.budget)? else {
+        let function = self.lowering.emits(&emits)?;
+        let Growth::Polynomial(marble) = Growth::of(&function, self.budget)? else {
             return Ok(None);
         };
         let degree = marble.degree();
@@ -82,8 +110,8 @@ impl Workshop<'_> {
                 return Ok(Some(joined));
             }
         }
-        if least_shape(&function, self.budget)?.is_some_and(|shape| shape.blind) {
-            let terms = self.polynomial(Goal { emits: &emits, function: &function.automaton, degree })?;
+        if is_blind(&function, self.alphabet().len(), degree, self.budget)? {
+            let terms = self.polynomial(Goal { emits: &emits, function: &function, degree })?;
             if let Some(amount) = self.draft(&terms, Form::Series)?.amount() {
                 return Ok(Some(amount));
             }

@@ -9,16 +9,16 @@ use itertools::Itertools;
 use super::blind::Goal;
 use super::build;
 use super::polynomial::LetterLoops;
-use super::print::{Printer, can_print};
+use super::print::{Printer, can_print, words};
 use super::workshop::Workshop;
 use super::write::{Draft, Form};
 
 use crate::budget::Bounded;
-use crate::decide::least_shape;
+
 use crate::diagnostic::Span;
 use crate::lower::{Emit, flatten};
 use crate::marble::Marble;
-use crate::program::{Amount, AmountKind, Node, Shape, Statement, StatementKind};
+use crate::program::{Amount, AmountKind, Index, Node, Shape, Statement, StatementKind};
 
 /// Text to put in the place of a span.
 pub struct Edit {
@@ -37,6 +37,8 @@ pub struct Editor<'a, 'b> {
     text: &'a str,
     pub printer: Printer,
     pub edits: Vec<Edit>,
+    /// The variables of the loops over letters around what is being edited.
+    letters: Vec<&'a str>,
 }
 
 /// A statement or an amount that names no outer index and jumps nowhere.
@@ -48,7 +50,12 @@ enum Part<'p> {
 
 impl<'a, 'b> Editor<'a, 'b> {
     pub fn new(shop: &'a mut Workshop<'b>, text: &'a str) -> Self {
-        Editor { printer: shop.printer.clone(), shop, text, edits: Vec::new() }
+        let mut printer = shop.printer.clone();
+        words(text)
+            .tuple_windows()
+            .filter(|(word, _)| *word == "for")
+            .for_each(|(_, name)| printer.reserve_index_name(name));
+        Editor { printer, shop, text, edits: Vec::new(), letters: Vec::new() }
     }
 
     /// Edits the whole program, whose function is known not to be blind, down to depth `degree`.
@@ -67,24 +74,22 @@ impl<'a, 'b> Editor<'a, 'b> {
 
     /// Rewrites each two statements that are blind only together, and gives their places.
     fn pairs(&mut self, body: &[Statement]) -> Bounded<Vec<usize>> {
-        let (budget, mut visible, mut paired) = (self.shop.budget, Vec::new(), Vec::new());
+        let (mut visible, mut paired) = (Vec::new(), Vec::new());
         for (place, statement) in body.iter().enumerate().filter(|_| (3..=MOST_PAIRED).contains(&body.len()))
         {
             let emits = flatten(std::slice::from_ref(statement));
-            let shape = least_shape(&self.shop.function(&emits)?, budget)?;
+            let (_, shape) = self.shop.judge(&emits)?;
             visible.extend(shape.is_none_or(|shape| !shape.blind).then_some((place, emits)));
         }
         for ((first, ours), (second, theirs)) in
             visible.iter().tuple_combinations().filter(|_| visible.len() > 2)
         {
             let emits = [&ours[..], theirs].concat();
-            let function = self.shop.function(&emits)?;
             if !paired.contains(first)
                 && !paired.contains(second)
-                && let Some(Shape { depth: degree, blind: true }) = least_shape(&function, budget)?
+                && let (function, Some(Shape { depth: degree, blind: true })) = self.shop.judge(&emits)?
             {
-                let terms =
-                    self.shop.polynomial(Goal { emits: &emits, function: &function.automaton, degree })?;
+                let terms = self.shop.polynomial(Goal { emits: &emits, function: &function, degree })?;
                 let draft = self.shop.draft(&terms, Form::Loops)?;
                 self.put(Part::Statement { statement: &body[*first], in_loop: false }, &draft);
                 self.edits.push(Edit { span: body[*second].span, text: String::new() });
@@ -94,13 +99,20 @@ impl<'a, 'b> Editor<'a, 'b> {
         Ok(paired)
     }
 
+    /// Whether a node means the same wherever the loops around it are.
+    fn is_closed(&self, node: Node, span: Span) -> bool {
+        node.free().is_empty()
+            && (self.letters.is_empty()
+                || !words(&self.text[span.bytes()]).any(|word| self.letters.contains(&word)))
+    }
+
     // The methods below give the depth after their edits, or `None` for what is still no loop program.
     // `room` is the depth that would do no harm.
 
     fn block(&mut self, body: &[Statement], in_loop: bool, room: usize) -> Bounded<Option<usize>> {
         let mut deepest = Some(0);
         for statement in body {
-            let is_closed = Node::Statement(statement).free().is_empty() && !statement.jumps();
+            let is_closed = self.is_closed(Node::Statement(statement), statement.span) && !statement.jumps();
             let part = Part::Statement { statement, in_loop };
             deepest = deepest
                 .zip(if is_closed { self.part(part, room)? } else { self.inside(part, room)? })
@@ -110,8 +122,7 @@ impl<'a, 'b> Editor<'a, 'b> {
     }
 
     fn amount(&mut self, amount: &Amount, room: usize) -> Bounded<Option<usize>> {
-        let is_closed = Node::Amount(amount).free().is_empty();
-        if is_closed {
+        if self.is_closed(Node::Amount(amount), amount.span) {
             self.part(Part::Amount(amount), room)
         } else {
             self.inside(Part::Amount(amount), room)
@@ -123,11 +134,8 @@ impl<'a, 'b> Editor<'a, 'b> {
         if shape.is_some_and(|shape| shape.depth == 0) {
             return Ok(Some(0));
         }
-        let judged = budget.attempt(STEPS_FOR_A_PART, || {
-            let function = self.shop.function(&emits)?;
-            Ok(least_shape(&function, budget)?.zip(Some(function.automaton)))
-        })?;
-        match judged.flatten() {
+        let judged = budget.attempt(STEPS_FOR_A_PART, || self.shop.judge(&emits))?;
+        match judged.and_then(|(function, least)| Some((least?, function))) {
             Some((least @ Shape { depth: degree, blind: true }, _)) if shape == Some(least) => {
                 if let Part::Statement { statement, in_loop: true } = part {
                     self.mark_blind(statement);
@@ -182,10 +190,24 @@ impl<'a, 'b> Editor<'a, 'b> {
                     let depths: Vec<_> = bodies.map(|body| self.block(body, in_loop, room)).try_collect()?;
                     Ok(depths.into_iter().try_fold(0, |deepest, depth| Some(depth?.max(deepest))))
                 }
-                StatementKind::Emit(amount) if Node::Amount(amount).free().is_empty() => {
+                StatementKind::Emit(amount) if self.is_closed(Node::Amount(amount), amount.span) => {
                     self.inside(Part::Amount(amount), room)
                 }
                 StatementKind::Emit(amount) => self.amount(amount, room),
+                StatementKind::Letters(bodies) => {
+                    // The bodies have one text, so what does not name the letter is edited in the first for all.
+                    let (Some((_, body)), Some(name)) =
+                        (bodies.first(), words(&self.text[statement.span.bytes()]).nth(1))
+                    else {
+                        return Ok(unedited);
+                    };
+                    self.letters.push(name);
+                    self.printer.enter(&Index::fresh(name));
+                    let depth = self.block(body, in_loop, room);
+                    self.printer.leave();
+                    self.letters.pop();
+                    depth
+                }
                 _ => Ok(unedited),
             },
             Part::Amount(amount) => match &*amount.kind {
@@ -269,6 +291,8 @@ impl Workshop<'_> {
         emit: &Emit,
         depth: usize,
     ) -> Bounded<Option<(LetterLoops, Vec<Statement>)>> {
+        let as_loops = if emit.loops.is_empty() { None } else { self.with_least_series(&emit.amount)? };
+        let emit = &Emit { amount: as_loops.unwrap_or_else(|| emit.amount.clone()), ..emit.clone() };
         if let Some(shallow) = self.shallower(emit, depth)? {
             return Ok(Some((Vec::new(), build::nest(&shallow))));
         }
