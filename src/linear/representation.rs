@@ -26,6 +26,8 @@ pub struct Minimal(Representation);
 
 type ZeroTest = fn(&Representation, &Budget) -> Bounded<bool>;
 
+/// More cost more than a guess of the exact subspace does.
+const FEW_PRIMES: usize = 3;
 /// For the primes next below `2^61`.
 const BY_PRIMES: [ZeroTest; 12] = [
     Representation::is_zero_modulo::<1>,
@@ -123,10 +125,13 @@ impl Representation {
     /// A series that is not zero has a word shorter than its dimension to show it. If the value there
     /// is a multiple of enough primes, it is zero.
     fn is_zero(&self, bits: impl Fn(usize) -> Bounded<Option<usize>>, budget: &Budget) -> Bounded<bool> {
-        if let Some(spans) = self.guessed_closure(std::slice::from_ref(&self.initial), budget)? {
+        let tests = bits(self.dimension)?.and_then(|bits| BY_PRIMES.get(..=bits / 60));
+        if tests.is_none_or(|tests| tests.len() > FEW_PRIMES)
+            && let Some(spans) = self.guessed_closure(std::slice::from_ref(&self.initial), budget)?
+        {
             return Ok(spans[0].restrict(&self.finals).is_zero());
         }
-        match bits(self.dimension)?.and_then(|bits| BY_PRIMES.get(..=bits / 60)) {
+        match tests {
             Some(tests) => tests.iter().try_fold(true, |so_far, test| Ok(so_far && test(self, budget)?)),
             None => Ok(self.reach(budget)?.restrict(&self.finals).is_zero()),
         }

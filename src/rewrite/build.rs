@@ -5,7 +5,8 @@ use dashu_int::UBig;
 use crate::diagnostic::Span;
 use crate::lower::Emit;
 use crate::program::{
-    Amount, AmountKind, Argument, Call, Condition, ConditionKind, Index, Range, Statement, StatementKind,
+    Amount, AmountKind, Argument, Call, Comparison, Condition, ConditionKind, Index, Range, Statement,
+    StatementKind,
 };
 
 pub fn number(value: impl Into<UBig>) -> Amount {
@@ -31,6 +32,10 @@ pub fn product(coefficient: &UBig, factors: impl IntoIterator<Item = Amount>) ->
 
 pub fn quotient(dividend: Amount, divisor: &UBig) -> Amount {
     if divisor.is_one() { dividend } else { AmountKind::Quotient(dividend, divisor.clone()).into() }
+}
+
+pub fn compared(amount: Amount, comparison: Comparison, value: usize) -> Condition {
+    ConditionKind::Value { amount, modulus: None, comparison, value: value.into() }.into()
 }
 
 /// What the statements emit.

@@ -93,12 +93,24 @@ impl Counter {
         Condition::any(self.cases.iter().map(|(_, test)| test.clone()))
     }
 
-    /// The loop's body, with each weight times `scale`.
+    /// The loop's body, with each weight times `scale`. What all of several cases ask first is asked once.
     pub fn body(&self, scale: &UBig) -> Vec<Statement> {
-        let case = |(weight, test): &(UBig, Condition)| {
-            build::when(test, build::emit(build::number(weight * scale)))
+        let (mut tests, mut shared) =
+            (self.cases.iter().map(|(_, test)| test.conjuncts()).collect_vec(), Vec::new());
+        while tests.len() > 2
+            && matches!(
+                tests.iter().map(|tests| tests.first().map(Condition::address)).all_equal_value(),
+                Ok(Some(_))
+            )
+        {
+            shared.extend(tests.iter_mut().map(|tests| tests.remove(0)).collect_vec().pop());
+        }
+        let case = |((weight, test), own): (&(UBig, Condition), Vec<Condition>)| {
+            let test = if shared.is_empty() { test.clone() } else { Condition::all(own) };
+            build::when(&test, build::emit(build::number(weight * scale)))
         };
-        self.cases.iter().flat_map(case).collect()
+        let body = self.cases.iter().zip(tests).flat_map(case).collect();
+        build::when(&Condition::all(shared), body)
     }
 }
 
@@ -125,13 +137,7 @@ pub fn hits_before(index: &Index, hit: &Condition, count: usize) -> Condition {
 /// The same by counting, which is right only if `hit` does not look past its position.
 pub fn count_before(index: &Index, counter: Amount, count: usize) -> Condition {
     let amount = AmountKind::On(counter, Range { start: Point::ZERO, end: Point::at(index) }).into();
-    ConditionKind::Value {
-        amount,
-        modulus: None,
-        comparison: Comparison::GreaterOrEqual,
-        value: count.into(),
-    }
-    .into()
+    build::compared(amount, Comparison::GreaterOrEqual, count)
 }
 
 impl Factor {

@@ -101,7 +101,7 @@ impl Source {
         for Edit { span, text } in edits {
             changes.push((span.bytes(), self.indented(text, *span)));
         }
-        changes.sort_by_key(|(bytes, _)| bytes.start);
+        changes.sort_by_key(|(bytes, _)| (bytes.start, bytes.end));
         let (mut result, mut copied) = (String::new(), 0);
         for (bytes, text) in changes {
             result.extend([&self.text[copied..bytes.start], &text]);
@@ -120,8 +120,12 @@ impl Source {
         start..end + usize::from(self.text[end..].starts_with('\n'))
     }
 
-    /// Statements laid out to stand where `span` does. Any other text stays on its line.
+    /// Statements laid out to stand where `span` does, or at the margin if they start with a line end.
+    /// Any other text stays on its line.
     fn indented(&self, text: &str, span: Span) -> String {
+        if let Some(lines) = text.strip_prefix('\n') {
+            return format!("\n{}", syntax::format(lines).unwrap_or(lines.into()).trim_end());
+        }
         let line = self.text[..span.start as usize].rsplit('\n').next().unwrap_or_default();
         let margin = &line[..line.len() - line.trim_start().len()];
         let laid_out = syntax::format(text)

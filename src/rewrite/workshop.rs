@@ -19,7 +19,8 @@ use crate::lower::{Emit, Lowering, flatten};
 use crate::program::{Amount, Condition, Index, Program, Shape};
 
 /// What one rewrite may spend in all on being shorter than it must be.
-const SPARE_STEPS: u64 = 12_000_000;
+const SPARE_STEPS: u64 = 10_000_000;
+const RESCUE_STEPS: u64 = 16_000_000;
 
 pub struct Workshop<'a> {
     pub program: &'a Program,
@@ -37,7 +38,11 @@ pub struct Workshop<'a> {
     pools: usize,
     /// The steps that are left for [`Workshop::polish`].
     spare_steps: u64,
+    /// And for [`Workshop::rescue`].
+    rescue_steps: u64,
     is_polishing: bool,
+    /// The size of a polynomial that is known already. Work that cannot beat it is given up.
+    pub ceiling: usize,
     factors: Map<(usize, usize), (Factor, Amount)>,
 }
 
@@ -81,7 +86,9 @@ impl<'a> Workshop<'a> {
             dictionaries: [None, None],
             pools: 0,
             spare_steps: SPARE_STEPS,
+            rescue_steps: RESCUE_STEPS,
             is_polishing: false,
+            ceiling: usize::MAX,
             factors: Map::default(),
         })
     }
@@ -121,6 +128,17 @@ impl<'a> Workshop<'a> {
         };
         self.is_polishing = was_polishing;
         self.spare_steps = spare.saturating_sub(budget.steps() - started);
+        result
+    }
+
+    /// The same for a result that is far too long, with steps that are kept for such.
+    pub fn rescue<T>(&mut self, work: impl FnOnce(&mut Self) -> Bounded<T>) -> Bounded<Option<T>> {
+        let (budget, steps, started) = (self.budget, self.rescue_steps, self.budget.steps());
+        if steps == 0 {
+            return Ok(None);
+        }
+        let result = budget.aside(steps.min(RESCUE_STEPS / 2), || work(self));
+        self.rescue_steps = steps.saturating_sub(budget.steps() - started);
         result
     }
 

@@ -3,16 +3,16 @@
 //! Counters that are all large can be pumped one by one. So on each word some factor of such a product is
 //! small, and a guard for each of its values can take its place.
 
-use dashu_int::UBig;
 use dashu_ratio::RBig;
 use itertools::Itertools;
 
 use crate::automata::Automaton;
 use crate::budget::Bounded;
-use crate::program::{Comparison, Condition, ConditionKind};
+use crate::program::{Comparison, Condition};
 use crate::rewrite::build;
 use crate::rewrite::polynomial::{Factor, Term};
 use crate::rewrite::workshop::{Rest, Workshop};
+use crate::rewrite::write::total;
 
 /// The greatest value of a factor that is still small.
 const MOST_VALUES: usize = 8;
@@ -95,13 +95,10 @@ impl Workshop<'_> {
 }
 
 fn compared(factor: &Factor, comparison: Comparison, value: usize) -> Condition {
-    let whole = Factor { skip: 0, ..factor.clone() };
-    let (amount, value) = match factor.counter.test() {
-        Some(_) => (
-            whole.as_len().unwrap_or_else(|| build::named("hits", Vec::new(), whole.amount())),
-            value + factor.skip,
-        ),
-        None => (build::named("total", Vec::new(), factor.amount()), value),
-    };
-    ConditionKind::Value { amount, modulus: None, comparison, value: UBig::from(value) }.into()
+    match factor {
+        Factor { counter, skip } if *skip == 0 || counter.test().is_some() => {
+            build::compared(total(counter), comparison, value + skip)
+        }
+        _ => build::compared(build::named("total", Vec::new(), factor.amount()), comparison, value),
+    }
 }

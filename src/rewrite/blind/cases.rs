@@ -11,6 +11,7 @@ use crate::lower::{Emit, Loop};
 use crate::program::{Base, Comparison, Condition, ConditionKind, Index, Node, Point, Range};
 
 const MOST_DISTANCES: i64 = 300;
+const FEW_LETTERS: usize = 4;
 const MOST_LETTERS: usize = 64;
 const MOST_REMAINDERS: u8 = 8;
 
@@ -19,7 +20,10 @@ pub fn cases(emit: &Emit, letters: &LetterSet) -> Option<Vec<Emit>> {
     let is_loop = |base: &Base| emit.loops.iter().any(|each| *base == Base::Index(each.index.clone()));
     let split = |test: &ConditionKind| match test {
         ConditionKind::Letters(p, _, q) if p.base != q.base && letters.len() <= MOST_LETTERS => {
-            [p, q].into_iter().find(|point| is_loop(&point.base)).map(|point| by_letter(emit, point, letters))
+            // With many letters, a comparison inside a quantifier reads better as it stands.
+            let loops = [p, q].into_iter().filter(|point| is_loop(&point.base)).collect_vec();
+            let at = loops.first().filter(|_| loops.len() == 2 || letters.len() <= FEW_LETTERS)?;
+            Some(by_letter(emit, at, letters))
         }
         ConditionKind::Remainder { terms, modulus, .. } => {
             let (first, _) = terms.iter().map(|(base, _)| base).filter(|base| is_loop(base)).next_tuple()?;
@@ -66,6 +70,29 @@ pub fn compared_with<'a>(test: &'a ConditionKind, at: &Point) -> Option<(&'a Poi
 pub fn by_order(emit: &Emit) -> Option<Vec<Emit>> {
     let is_order = |test: &Condition| matches!(*test.kind, ConditionKind::Order(..));
     by_alternative(emit, |test| is_order(test) || is_order(&test.negated()))
+}
+
+/// The emit in two, by a test of one loop that stands inside a test of two.
+pub fn by_inner_test(emit: &Emit) -> Option<Vec<Emit>> {
+    let joint = emit
+        .guards
+        .iter()
+        .flat_map(Condition::conjuncts)
+        .filter(|test| Node::Condition(test).free().len() > 1)
+        .collect_vec();
+    let is_loop = |index: &&Index| emit.loops.iter().any(|each| each.index == **index);
+    let inner = Node::all_under(joint.iter().map(Node::Condition)).into_iter().find_map(|node| {
+        let (Node::Condition(test), free) = (node, node.free()) else { return None };
+        let is_smallest = node.children().iter().all(|child| matches!(child, Node::Amount(_)));
+        (is_smallest && free.len() == 1 && free.iter().all(is_loop)).then_some(test)
+    })?;
+    let case = |holds: bool| {
+        let settled = |test: &ConditionKind| {
+            std::ptr::eq(test, &*inner.kind).then(|| ConditionKind::Constant(holds).into())
+        };
+        assuming(emit, if holds { inner.clone() } else { inner.negated() }, &settled)
+    };
+    Some(vec![case(true), case(false)])
 }
 
 /// If an `||` that joins two loops has a plain operand: where that holds, and where it does not.

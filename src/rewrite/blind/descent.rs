@@ -8,7 +8,7 @@ use dashu_ratio::RBig;
 use itertools::Itertools;
 
 use super::trial::Trial;
-use super::{AMPLE, Best, MODEST, SHORT};
+use super::{AMPLE, Best, MODEST, SHORT, VAST};
 use crate::budget::Bounded;
 use crate::hash::Set;
 use crate::rewrite::fit::{Reach, Word};
@@ -19,8 +19,6 @@ use crate::rewrite::workshop::{Rest, Workshop};
 pub const MOST_SKIPS: usize = 1 << 12;
 /// Fitted terms are not proved to grow as the function does, and if they need more skips, they hardly do.
 const MOST_SKIPS_OF_A_FIT: usize = 16;
-/// How many more choices of skips are tried for a shorter program, once one has worked.
-const SECOND_TRIES: usize = 1;
 /// How many of the least choices are tried for one number of skips, before the greatest are.
 const LEAST_CHOICES: usize = 3;
 
@@ -99,7 +97,13 @@ impl Workshop<'_> {
                 return Ok(Outcome::Negative(Some(word)));
             }
             let steps = if level.may_cut { 4 * MODEST } else { MODEST };
-            for top in self.venture(steps, |shop| shop.fit_top(rest, degree))?.unwrap_or_default() {
+            let mut tops = self.venture(steps, |shop| shop.fit_top(rest, degree))?.unwrap_or_default();
+            if let [closest, cheapest] = &tops[..]
+                && self.dimension_below(level, cheapest)? <= self.dimension_below(level, closest)?
+            {
+                tops.reverse();
+            }
+            for top in tops {
                 let level = Level { most_skips: level.most_skips.min(MOST_SKIPS_OF_A_FIT), ..level };
                 if !best.is_within(SHORT * (1 + degree)) {
                     best.improve(MODEST, self, |shop| Ok(shop.below(level, &top)?.terms()))?;
@@ -152,10 +156,21 @@ impl Workshop<'_> {
         Ok(Outcome::Negative(None).or_best(best))
     }
 
+    /// The dimension of what the terms of `top` are likely to leave, which tells how large its table will be.
+    fn dimension_below(&mut self, Level { rest, degree, .. }: Level, top: &[Term]) -> Bounded<usize> {
+        let mut trial = Trial::new(rest, degree, self);
+        for skip in 0..=MOST_SKIPS_OF_A_FIT {
+            if let Some(terms) = trial.choices(top, skip, self)?.first() {
+                return Ok(self.minus(rest, terms)?.series(self)?.minimal(self.budget)?.dimension);
+            }
+        }
+        Ok(usize::MAX)
+    }
+
     /// The terms of `top` with some hits skipped, and terms for what they leave.
     fn below(&mut self, Level { rest, degree, most_skips, .. }: Level, top: &[Term]) -> Bounded<Outcome> {
         let (mut trial, mut best) = (Trial::new(rest, degree, self), Best::default());
-        let (mut tried, mut second_tries) = (Set::default(), 0..SECOND_TRIES);
+        let mut tried = Set::default();
         let amounts = std::iter::successors(Some(0), |skip| Some(skip + 1 + skip / 3));
         for skip in amounts.take_while(|&skip| skip <= most_skips) {
             for round in 0.. {
@@ -169,13 +184,19 @@ impl Workshop<'_> {
                     let rest = &shop.minus(rest, &terms)?;
                     shop.level(Level { rest, degree: degree - 1, most_skips: 2 * skip + 4, may_cut: false })
                 };
-                match if best.exists() { self.polish(MODEST / 2, go_on)? } else { Some(go_on(self)?) } {
-                    Some(Outcome::Found(lower)) => best.offer(Some([terms, lower].concat()), self)?,
-                    Some(Outcome::TooSteep) => return Ok(Outcome::TooSteep),
-                    Some(Outcome::Negative(Some(word))) => trial.add(word),
-                    Some(Outcome::Negative(None)) | None => {}
+                if best.exists() {
+                    best.improve(MODEST / 2, self, |shop| {
+                        Ok(go_on(shop)?.terms().map(|lower| [&terms[..], &lower].concat()))
+                    })?;
+                    return Ok(Outcome::Negative(None).or_best(best));
                 }
-                if best.is_within(SHORT * (1 + degree)) || best.exists() && second_tries.next().is_none() {
+                match go_on(self)? {
+                    Outcome::Found(lower) => best.offer(Some([terms, lower].concat()), self)?,
+                    Outcome::TooSteep => return Ok(Outcome::TooSteep),
+                    Outcome::Negative(word) => word.into_iter().for_each(|word| trial.add(word)),
+                }
+                // One more choice may give a shorter program, but more skips only make a large table larger.
+                if best.is_within(SHORT * (1 + degree)) || best.exists() && !best.is_within(VAST) {
                     return Ok(Outcome::Negative(None).or_best(best));
                 }
             }

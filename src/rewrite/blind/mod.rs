@@ -5,9 +5,10 @@
 mod bounded;
 pub mod cases;
 mod descent;
+mod gaps;
 mod near;
+mod pairs;
 mod parts;
-mod ranks;
 mod trial;
 mod zones;
 
@@ -22,8 +23,8 @@ use crate::marble::Growth;
 
 /// A program of this many tokens is not worth more search.
 const SHORT: usize = 45;
-/// One of this many is worth any search, since it is also slow to prove.
-const VAST: usize = 12_000;
+/// One of this many is worth a long search, since it is also slow to prove.
+const VAST: usize = 3_000;
 const FEW_CLASSES: usize = 6;
 /// Steps for a way that may fail, or that only has to beat another.
 const MODEST: u64 = 2_000_000;
@@ -44,22 +45,30 @@ impl Best {
         Ok(())
     }
 
-    /// Offers what some work finds in `steps`. If there is a fair polynomial already, they are steps to spare.
+    /// Offers what some work finds in `steps`. If there is a polynomial already, they are steps to spare.
     fn improve<'a>(
         &mut self,
         steps: u64,
         shop: &mut Workshop<'a>,
         work: impl FnOnce(&mut Workshop<'a>) -> Bounded<Option<Vec<Term>>>,
     ) -> Bounded<()> {
-        let found = match self.is_within(VAST) {
-            true => shop.polish(steps, work)?,
-            false => shop.budget.attempt(steps.max(AMPLE / 2), || work(shop))?,
+        let outer = shop.ceiling;
+        shop.ceiling = outer.min(self.size());
+        let found = match self.0 {
+            None => shop.budget.attempt(steps.max(AMPLE / 2), || work(shop)),
+            Some((..=VAST, _)) => shop.polish(steps, work),
+            Some(_) => shop.rescue(work),
         };
-        self.offer(found.flatten(), shop)
+        shop.ceiling = outer;
+        self.offer(found?.flatten(), shop)
+    }
+
+    fn size(&self) -> usize {
+        self.0.as_ref().map_or(usize::MAX, |(size, _)| *size)
     }
 
     fn is_within(&self, most: usize) -> bool {
-        self.0.as_ref().is_some_and(|(size, _)| *size <= most)
+        self.size() <= most
     }
 
     fn exists(&self) -> bool {
@@ -140,6 +149,8 @@ impl Workshop<'_> {
 
     fn size_of(&mut self, terms: &[Term]) -> Bounded<usize> {
         let draft = self.draft(terms, Form::Loops)?;
-        Ok(self.measure(|printer| draft.print(printer)))
+        let size = self.measure(|printer| draft.print(printer));
+        self.budget.work(16 * size)?;
+        Ok(size)
     }
 }

@@ -138,6 +138,6 @@ impl Workshop<'_> {
 }
 
 /// The tests that name this index and no other.
-pub(super) fn only_on(index: &Index, tests: &[Condition]) -> Vec<Condition> {
+pub fn only_on(index: &Index, tests: &[Condition]) -> Vec<Condition> {
     tests.iter().filter(|test| Node::Condition(test).free().into_iter().eq([index])).cloned().collect()
 }

@@ -19,6 +19,8 @@ use crate::rewrite::workshop::Workshop;
 
 /// A sum or a product is taken apart into at most this many pieces.
 const MOST_PIECES: usize = 400;
+/// A test that joins two indices this far apart has too many cases to take one by one.
+const WIDE: i64 = 3;
 
 impl Workshop<'_> {
     /// `None` if the source does not come apart, or its parts are not blind by themselves.
@@ -34,8 +36,14 @@ impl Workshop<'_> {
                 None => hard.push(summand.clone()),
             }
         }
-        let has_gained = is_proper || hard.len() < summands.len();
-        if has_gained {
+        let together = match self.by_common_factors(&hard, goal.degree)? {
+            None if goal.degree > 1 && !hard.is_empty() => self.by_pairs(&hard)?,
+            found => found,
+        };
+        if let Some(rest) = together {
+            return Ok(Some([terms, rest].concat()));
+        }
+        if is_proper || hard.len() < summands.len() {
             return Ok(self.part(&hard, false)?.map(|rest| [terms, rest].concat()));
         }
         let cases =
@@ -44,6 +52,35 @@ impl Workshop<'_> {
             return Ok(None);
         }
         self.by_parts(Goal { emits: &cases, ..goal })
+    }
+
+    /// The terms of summands that are blind only together, if they all have some factor.
+    fn by_common_factors(&mut self, summands: &[Emit], degree: usize) -> Bounded<Option<Vec<Term>>> {
+        let text = |factor: &Emit| {
+            let nest = build::nest(factor);
+            nest.iter().map(Node::Statement).all(can_print).then(|| self.printer.clone().statements(&nest))
+        };
+        let mut others = summands
+            .iter()
+            .map(|emit| independent(emit).into_iter().map(|factor| (text(&factor), factor)).collect_vec())
+            .collect_vec();
+        let mut common = Vec::new();
+        for (text, factor) in others.first().filter(|_| summands.len() > 1).cloned().unwrap_or_default() {
+            let places = others
+                .iter()
+                .map(|factors| factors.iter().position(|(other, _)| text.is_some() && *other == text));
+            if let Some(places) = places.collect::<Option<Vec<_>>>() {
+                others.iter_mut().zip(places).for_each(|(factors, place)| drop(factors.remove(place)));
+                common.push(vec![factor]);
+            }
+        }
+        if common.is_empty() {
+            return Ok(None);
+        }
+        common.push(
+            others.into_iter().map(|factors| joined(factors.into_iter().map(|(_, factor)| factor))).collect(),
+        );
+        self.product(&common, degree)
     }
 
     /// Adds the terms of summands that emit one series, if their loops are blind together. Gives the others.
@@ -90,6 +127,15 @@ impl Workshop<'_> {
         if is_proper || factors.len() > 1 {
             return self.product(&factors.into_iter().map(|factor| vec![factor]).collect_vec(), degree);
         }
+        if degree > 1
+            && summand
+                .conditions()
+                .iter()
+                .any(|test| test.reach() >= WIDE && Node::Condition(test).free().len() > 1)
+            && let Some(terms) = self.by_pairs(std::slice::from_ref(summand))?
+        {
+            return Ok(Some(terms));
+        }
         if let Some(cases) = cases(summand, &self.program.letters()) {
             let terms: Option<Vec<_>> =
                 cases.iter().map(|case| self.summand(case, true, degree)).collect::<Bounded<_>>()?;
@@ -97,10 +143,7 @@ impl Workshop<'_> {
                 return Ok(Some(terms.concat()));
             }
         }
-        match self.by_ranks(summand)?.filter(|_| degree > 1) {
-            Some(terms) => Ok(Some(terms)),
-            None => self.by_exceptions(summand, degree),
-        }
+        self.by_exceptions(summand, degree)
     }
 
     fn product(&mut self, factors: &[Vec<Emit>], degree: usize) -> Bounded<Option<Vec<Term>>> {
@@ -303,4 +346,13 @@ fn independent(emit: &Emit) -> Vec<Emit> {
         }
     };
     if labels.is_empty() { vec![emit.clone()] } else { labels.iter().unique().map(factor).collect() }
+}
+
+/// The product of emits that share no index.
+fn joined(factors: impl Iterator<Item = Emit>) -> Emit {
+    let (loops, guards, amounts): (Vec<_>, Vec<_>, Vec<_>) =
+        factors.map(|emit| (emit.loops, emit.guards, emit.amount)).multiunzip();
+    let mut parts = Vec::new();
+    amounts.iter().for_each(|amount| factors_of(amount, &mut parts));
+    Emit { loops: loops.concat(), guards: guards.concat(), amount: build::product(&1u8.into(), parts) }
 }

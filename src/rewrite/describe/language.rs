@@ -195,14 +195,7 @@ impl Workshop<'_> {
 
 /// That an amount, which is below `count`, is one of some sorted numbers.
 pub fn is_among(amount: &Amount, numbers: &[usize], count: usize) -> Condition {
-    let compared = |comparison, value: usize| {
-        Condition::from(ConditionKind::Value {
-            amount: amount.clone(),
-            modulus: None,
-            comparison,
-            value: value.into(),
-        })
-    };
+    let compared = |comparison, value| build::compared(amount.clone(), comparison, value);
     if numbers.len() + 1 == count && count > 2 {
         return Condition::all(
             (0..count).filter(|n| !numbers.contains(n)).map(|n| compared(Comparison::NotEqual, n)),

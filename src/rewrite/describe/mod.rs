@@ -22,7 +22,7 @@ use self::split::split;
 use self::table::Table;
 use super::workshop::Workshop;
 use crate::automata::Automaton;
-use crate::budget::Bounded;
+use crate::budget::{Bounded, Limit};
 use crate::program::{Amount, Condition};
 
 /// Numbers with conditions. The function is the sum of the numbers whose conditions hold.
@@ -106,6 +106,9 @@ impl Workshop<'_> {
     }
 
     fn describe_table(&mut self, table: &Table) -> Bounded<Cases> {
+        if table.size() / 2 > self.ceiling.max(SMALL_TABLE) {
+            return Err(self.budget.exhausted(Limit::Fixed(self.ceiling, "tokens in a shorter program")));
+        }
         let mut forms = vec![table.by_numbers(self)?];
         forms.extend(table.by_regexes(self)?);
         let mut best = self.cheapest(forms);

@@ -3,6 +3,7 @@
 
 mod cauchy;
 mod layers;
+mod lift;
 
 use itertools::Itertools;
 
@@ -69,7 +70,7 @@ impl<'a, 'b> Editor<'a, 'b> {
                 self.replace(part, degree)?;
             }
         }
-        Ok(())
+        body.iter().try_for_each(|statement| self.lift(statement))
     }
 
     /// Rewrites each two statements that are blind only together, and gives their places.

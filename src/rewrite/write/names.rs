@@ -1,5 +1,7 @@
 //! A name and a definition for each counter of a polynomial.
 
+use std::rc::Rc;
+
 use dashu_int::UBig;
 use itertools::Itertools;
 
@@ -38,6 +40,13 @@ pub fn counter_names(terms: &[Term]) -> Map<usize, String> {
         }
     }
     names
+}
+
+/// What a counter adds up to, for use in a test.
+pub fn total(counter: &Rc<Counter>) -> Amount {
+    let whole = Factor { counter: counter.clone(), skip: 0 };
+    let name = || telling_name(counter).unwrap_or("hits".into());
+    whole.as_len().unwrap_or_else(|| build::named(&name(), Vec::new(), whole.amount()))
 }
 
 fn telling_name(counter: &Counter) -> Option<String> {

@@ -17,15 +17,18 @@ const FEW_TERMS: usize = 6;
 
 impl Workshop<'_> {
     /// Equal for conditions that read alike, but for the order of their conjuncts.
-    fn text(&self, condition: &Condition) -> String {
+    fn text<'c>(&self, conditions: impl IntoIterator<Item = &'c Condition>) -> String {
         let mut printer = self.printer.clone();
-        let conjuncts =
-            condition.conjuncts().iter().map(|test| printer.condition(test)).sorted().join(" && ");
-        conjuncts + &printer.definitions().join("")
+        let text = |condition: &Condition| {
+            condition.conjuncts().iter().map(|test| printer.condition(test)).sorted().join(" && ")
+        };
+        conditions.into_iter().map(text).join(";") + &printer.definitions().join("")
     }
 
-    fn counter_text(&self, counter: &Counter) -> String {
-        counter.cases.iter().map(|(weight, test)| format!("{weight} {}", self.text(test))).join(";")
+    fn counter_text(&self, Counter { cases, .. }: &Counter) -> String {
+        cases.iter().map(|(weight, _)| weight).join(" ")
+            + " "
+            + &self.text(cases.iter().map(|(_, test)| test))
     }
 
     /// The same polynomial, where what reads alike is one object and like terms are one term, the highest first.
@@ -50,7 +53,7 @@ impl Workshop<'_> {
                 .map(|&(place, skip)| Factor { counter: Rc::clone(&counters[place]), skip })
                 .collect();
             let guard: &Condition =
-                guards.entry(self.text(&term.guard)).or_insert_with(|| term.guard.clone());
+                guards.entry(self.text([&term.guard])).or_insert_with(|| term.guard.clone());
             let pool = if term.is_whole() { &[] } else { &term.pool[..] };
             let nothing_yet =
                 || Term { coefficient: RBig::ZERO, guard: guard.clone(), factors, ..term.clone() };
@@ -98,7 +101,7 @@ impl Workshop<'_> {
             .factors
             .iter()
             .map(|factor| format!("{} {}", factor.skip, self.counter_text(&factor.counter)));
-        format!("{} {} {}", term.coefficient, self.text(&term.guard), factors.join("*"))
+        format!("{} {} {}", term.coefficient, self.text([&term.guard]), factors.join("*"))
     }
 
     /// Terms that differ only in a last factor that counts letters become one, with one counter for those letters.
