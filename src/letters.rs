@@ -15,6 +15,11 @@ impl LetterSet {
         LetterSet(vec![(letter, letter)])
     }
 
+    /// The letters greater than this one.
+    pub fn above(letter: char) -> Self {
+        LetterSet(after(letter).map(|next| (next, char::MAX)).into_iter().collect())
+    }
+
     pub fn from_ranges(ranges: impl IntoIterator<Item = (char, char)>) -> Self {
         let mut ranges: Vec<_> = ranges.into_iter().filter(|(low, high)| low <= high).collect();
         ranges.sort_unstable();

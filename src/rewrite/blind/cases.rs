@@ -44,7 +44,13 @@ pub fn cases(emit: &Emit, letters: &LetterSet) -> Option<Vec<Emit>> {
     }
     let conjuncts = emit.guards.iter().flat_map(Condition::conjuncts).collect_vec();
     let nodes = Node::all_under(conjuncts.iter().map(Node::Condition).filter(|test| test.free().len() > 1));
-    nodes.into_iter().find_map(|node| if let Node::Condition(test) = node { split(&test.kind) } else { None })
+    let found = nodes
+        .into_iter()
+        .find_map(|node| if let Node::Condition(test) = node { split(&test.kind) } else { None });
+    // A `break` puts the tests of outer loops inside a quantifier.
+    found.or_else(|| {
+        by_inner_test(emit, |test| matches!(*test.negated().kind, ConditionKind::Quantified { .. }))
+    })
 }
 
 /// The emit where `case` holds, with the tests that this simplifies.
@@ -73,12 +79,12 @@ pub fn by_order(emit: &Emit) -> Option<Vec<Emit>> {
 }
 
 /// The emit in two, by a test of one loop that stands inside a test of two.
-pub fn by_inner_test(emit: &Emit) -> Option<Vec<Emit>> {
+pub fn by_inner_test(emit: &Emit, may_enter: impl Fn(&Condition) -> bool) -> Option<Vec<Emit>> {
     let joint = emit
         .guards
         .iter()
         .flat_map(Condition::conjuncts)
-        .filter(|test| Node::Condition(test).free().len() > 1)
+        .filter(|test| may_enter(test) && Node::Condition(test).free().len() > 1)
         .collect_vec();
     let is_loop = |index: &&Index| emit.loops.iter().any(|each| each.index == **index);
     let inner = Node::all_under(joint.iter().map(Node::Condition)).into_iter().find_map(|node| {

@@ -16,13 +16,16 @@ use crate::budget::Bounded;
 use crate::hash::Map;
 
 use crate::lower::Emit;
-use crate::program::{AmountKind, Condition, Node, Point};
+use crate::program::{AmountKind, Condition, ConditionKind, Node, Point};
 use crate::rewrite::polynomial::{Counter, Factor, Term};
 use crate::rewrite::workshop::{Rest, Workshop};
 
+const WIDE: i64 = 3;
 const WIDEST: i64 = 1_000;
 const MOST_CASES: usize = 200;
 const MOST_KINDS: usize = 64;
+/// With more products of two kinds, a fit will find counters that say it better.
+const MOST_PRODUCTS: usize = 6;
 
 /// Pairs of a position that passes the first test, and one that passes the second and is not before it.
 struct Pairs {
@@ -83,11 +86,26 @@ impl Workshop<'_> {
                 terms.extend(times(across(&own, &self.counter_of(&others)?, gap), &weight));
             }
         }
+        if terms
+            .iter()
+            .filter(|term| matches!(&term.factors[..], [x, y] if x.counter.key() != y.counter.key()))
+            .count()
+            > MOST_PRODUCTS
+        {
+            return Ok(None);
+        }
         terms.extend(self.near_pairs(&all, gap)?);
         // The formulas count hits in slices, where a test may not see all that it needs.
         let function = Rest::of(&self.lowering.emits(emits)?);
         let left = self.minus(&function, &terms)?;
         Ok(self.differ(&left.whole, &left.taken)?.is_none().then_some(terms))
+    }
+
+    /// The same for one emit, if it compares two indices across a gap too wide to take case by case.
+    pub(super) fn by_wide_pairs(&mut self, emit: &Emit) -> Bounded<Option<Vec<Term>>> {
+        let is_wide = |node: Node| matches!(node, Node::Condition(test) if matches!(*test.kind, ConditionKind::Order(..)) && node.free().len() > 1 && test.reach() >= WIDE);
+        let has_gap = Node::all_under(emit.conditions().iter().map(Node::Condition)).into_iter().any(is_wide);
+        if has_gap { self.by_pairs(std::slice::from_ref(emit)) } else { Ok(None) }
     }
 
     /// `None` unless each emit comes apart into such pairs.
@@ -113,7 +131,10 @@ impl Workshop<'_> {
                 .map(|sign| (0..=far).map(|distance| holds(sign * distance)).collect::<Option<Vec<_>>>());
             let [Some(forward), Some(mut backward)] = sides else {
                 todo.extend(
-                    cases(&emit, &self.program.letters()).or_else(|| by_inner_test(&emit))?.into_iter().rev(),
+                    cases(&emit, &self.program.letters())
+                        .or_else(|| by_inner_test(&emit, |_| true))?
+                        .into_iter()
+                        .rev(),
                 );
                 (todo.len() + all.len() <= MOST_CASES).then_some(())?;
                 continue;

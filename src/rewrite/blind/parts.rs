@@ -19,9 +19,6 @@ use crate::rewrite::workshop::Workshop;
 
 /// A sum or a product is taken apart into at most this many pieces.
 const MOST_PIECES: usize = 400;
-/// A test that joins two indices this far apart has too many cases to take one by one.
-const WIDE: i64 = 3;
-
 impl Workshop<'_> {
     /// `None` if the source does not come apart, or its parts are not blind by themselves.
     pub(super) fn by_parts(&mut self, goal: Goal) -> Bounded<Option<Vec<Term>>> {
@@ -128,11 +125,7 @@ impl Workshop<'_> {
             return self.product(&factors.into_iter().map(|factor| vec![factor]).collect_vec(), degree);
         }
         if degree > 1
-            && summand
-                .conditions()
-                .iter()
-                .any(|test| test.reach() >= WIDE && Node::Condition(test).free().len() > 1)
-            && let Some(terms) = self.by_pairs(std::slice::from_ref(summand))?
+            && let Some(terms) = self.by_wide_pairs(summand)?
         {
             return Ok(Some(terms));
         }

@@ -8,6 +8,7 @@ use itertools::Itertools;
 use super::Form;
 use crate::budget::Bounded;
 use crate::hash::{Map, Set};
+use crate::letters::LetterSet;
 use crate::program::{Amount, AmountKind, Argument, Condition, ConditionKind, Node, Point, Range};
 use crate::rewrite::build;
 use crate::rewrite::polynomial::{Counter, Factor, Term, count_before, hits_before};
@@ -68,12 +69,15 @@ fn telling_name(counter: &Counter) -> Option<String> {
     }
 }
 
-/// The letter variables that a condition uses, as arguments. `w[i] > c` starts one letter after `c`.
+/// The letter variables that a condition uses, as arguments.
 fn variables(condition: &Condition, term: &Term) -> Vec<Argument> {
-    let is_letter_test = |node: &Node| matches!(node, Node::Condition(test) if matches!(*test.kind, ConditionKind::Letter(..)));
-    let has_letters = Node::all_under([Node::Condition(condition)]).iter().any(is_letter_test);
-    let names = term.letters.iter().filter(|_| has_letters);
-    names.map(|(name, _)| Argument::Amount(AmountKind::Word(name.to_string()).into())).collect()
+    let nodes = Node::all_under([Node::Condition(condition)]);
+    let is_used = |name: char| {
+        let forms = [LetterSet::single(name), LetterSet::above(name)];
+        nodes.iter().any(|node| matches!(node, Node::Condition(test) if matches!(&*test.kind, ConditionKind::Letter(_, set) if forms.contains(set))))
+    };
+    let names = term.letters.iter().map(|&(name, _)| name).filter(|&name| is_used(name));
+    names.map(|name| Argument::Amount(AmountKind::Word(name.to_string()).into())).collect()
 }
 
 impl Names {

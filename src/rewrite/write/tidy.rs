@@ -6,7 +6,7 @@ use dashu_ratio::RBig;
 use itertools::Itertools;
 
 use crate::hash::Map;
-use crate::letters::{self, LetterSet};
+use crate::letters::LetterSet;
 use crate::program::{Condition, ConditionKind, Node, Point};
 use crate::rewrite::polynomial::{Counter, Factor, Term, whole_groups};
 use crate::rewrite::print::PLACEHOLDERS;
@@ -146,15 +146,13 @@ impl Workshop<'_> {
 
     /// The term with a placeholder for `letter`, in tests for it and for the letters greater than it.
     fn abstracted(&self, term: &Term, letter: char) -> Term {
-        let above =
-            |letter: char| LetterSet::from_ranges(letters::after(letter).map(|next| (next, char::MAX)));
-        let greater = above(letter).intersection(&self.program.letters());
+        let greater = LetterSet::above(letter).intersection(&self.program.letters());
         let replace = |kind: &ConditionKind| match kind {
             ConditionKind::Letter(at, set) if set.only() == Some(letter) => {
                 Some(Condition::letter(at, LetterSet::single(PLACEHOLDERS[0])))
             }
             ConditionKind::Letter(at, set) if *set == greater && !set.is_empty() => {
-                Some(Condition::letter(at, above(PLACEHOLDERS[0])))
+                Some(Condition::letter(at, LetterSet::above(PLACEHOLDERS[0])))
             }
             _ => None,
         };
