@@ -104,3 +104,9 @@ pub fn after(letter: char) -> Option<char> {
 pub fn before(letter: char) -> Option<char> {
     ('\0'..letter).next_back()
 }
+
+/// A number in raised digits.
+pub fn superscript(number: usize) -> String {
+    const DIGITS: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
+    number.to_string().bytes().map(|digit| DIGITS[usize::from(digit - b'0')]).collect()
+}

@@ -21,7 +21,7 @@ pub(super) fn times(x: &UBig, y: &UBig, budget: &Budget) -> Bounded<UBig> {
 }
 
 /// A row vector, as its entries that are not zero, in order.
-pub(super) type Sparse = Vec<(State, UBig)>;
+pub type Sparse = Vec<(State, UBig)>;
 
 impl Automaton {
     /// `value` on every word.
@@ -173,6 +173,6 @@ impl Automaton {
     }
 }
 
-pub(super) fn sparse(vector: &[UBig]) -> Sparse {
+pub fn sparse(vector: &[UBig]) -> Sparse {
     support(vector).map(|(state, weight)| (state, weight.clone())).collect()
 }

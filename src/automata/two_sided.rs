@@ -38,11 +38,25 @@ pub fn orbit<K: Hash + Eq>(
     start: K,
     symbols: usize,
     budget: &Budget,
-    mut step: impl FnMut(&K, Symbol) -> Bounded<K>,
+    step: impl FnMut(&K, Symbol) -> Bounded<K>,
 ) -> Bounded<(Set<K>, Table)> {
+    Ok(orbit_within(start, symbols, usize::MAX, budget, step)?.unwrap_or_default())
+}
+
+/// The same, or `None` past `most` keys.
+pub fn orbit_within<K: Hash + Eq>(
+    start: K,
+    symbols: usize,
+    most: usize,
+    budget: &Budget,
+    mut step: impl FnMut(&K, Symbol) -> Bounded<K>,
+) -> Bounded<Option<(Set<K>, Table)>> {
     let mut keys = Set::from_iter([start]);
     let mut table = Table::new();
     while table.len() < keys.len() {
+        if keys.len() > most {
+            return Ok(None);
+        }
         let mut row = Vec::with_capacity(symbols);
         for symbol in 0..symbols as Symbol {
             let next = step(&keys[table.len()], symbol)?;
@@ -51,7 +65,7 @@ pub fn orbit<K: Hash + Eq>(
         }
         table.push(row);
     }
-    Ok((keys, table))
+    Ok(Some((keys, table)))
 }
 
 /// What one right state does at one symbol.

@@ -10,7 +10,7 @@
 use dashu_int::UBig;
 
 use super::{Action, Bimachine, Kind};
-use crate::automata::{Alphabet, Automaton, Move, State, Symbol, TwoSided, orbit, support};
+use crate::automata::{Alphabet, Automaton, Move, Sparse, State, Symbol, TwoSided, orbit, sparse};
 use crate::budget::{Bounded, Budget};
 use crate::hash::Set;
 use crate::marble::Marble;
@@ -35,22 +35,15 @@ pub(super) fn two_sided(marble: &Marble, symbols: usize, budget: &Budget) -> Bou
     TwoSided::build(&left, main, budget, |right, symbol| builder.expand(right, symbol))
 }
 
-/// The entries that are not zero, in order of their states.
-type Vector = Vec<(State, UBig)>;
-
-fn sparse(vector: &[UBig]) -> Vector {
-    support(vector).map(|(state, weight)| (state, weight.clone())).collect()
-}
-
 /// The vector after one symbol, along the edges that `keep` lets through.
 fn image(
     automaton: &Automaton,
-    vector: &Vector,
+    vector: &Sparse,
     symbol: Symbol,
     budget: &Budget,
     keep: impl Fn(State, State) -> bool,
-) -> Bounded<Vector> {
-    let mut terms = Vector::new();
+) -> Bounded<Sparse> {
+    let mut terms = Sparse::new();
     for (state, weight) in vector {
         let edges = automaton.step(*state, symbol).iter().filter(|edge| keep(*state, edge.target));
         terms.extend(edges.map(|edge| (edge.target, weight * &edge.weight)));
@@ -67,7 +60,7 @@ fn image(
     Ok(terms)
 }
 
-fn dot(row: &Vector, column: &Vector) -> UBig {
+fn dot(row: &Sparse, column: &Sparse) -> UBig {
     let entry = |state| row.binary_search_by_key(state, |(own, _)| *own).ok();
     column.iter().filter_map(|(state, weight)| entry(state).map(|at| &row[at].1 * weight)).sum()
 }
@@ -76,18 +69,18 @@ fn dot(row: &Vector, column: &Vector) -> UBig {
 #[derive(Clone, PartialEq, Eq, Hash)]
 enum Right {
     /// All of them.
-    Main(Vector),
+    Main(Sparse),
     /// Those that climb somewhere.
-    Climbing(Vector),
+    Climbing(Sparse),
     /// Those that climb at the last letter. With `level`, also those that never climb.
-    Called { ends: Vector, level: bool },
+    Called { ends: Sparse, level: bool },
 }
 
 struct Builder<'a> {
     marble: &'a Marble,
     backwards: Automaton,
     /// The vector of each left state.
-    rows: Set<Vector>,
+    rows: Set<Sparse>,
     budget: &'a Budget,
 }
 
@@ -117,7 +110,7 @@ impl Builder<'_> {
     }
 
     /// `D x` and `N x`.
-    fn split(&self, ends: &Vector, symbol: Symbol) -> Bounded<(Vector, Vector)> {
+    fn split(&self, ends: &Sparse, symbol: Symbol) -> Bounded<(Sparse, Sparse)> {
         let stays = |from, to| self.marble.layer(from) == self.marble.layer(to);
         let stayed = image(&self.backwards, ends, symbol, self.budget, stays)?;
         let climbed = image(&self.backwards, ends, symbol, self.budget, |from, to| !stays(from, to))?;
@@ -126,7 +119,7 @@ impl Builder<'_> {
 
     /// A callee's word ends with the letter of the call. If that letter leaves its vector as it
     /// is, the callee need not know which position is its last, and the monoid is spared that.
-    fn can_reread(&self, ends: &Vector, symbol: Symbol) -> Bounded<bool> {
+    fn can_reread(&self, ends: &Sparse, symbol: Symbol) -> Bounded<bool> {
         let (stayed, climbed) = self.split(ends, symbol)?;
         Ok(stayed == *ends && climbed.is_empty())
     }

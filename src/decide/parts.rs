@@ -68,10 +68,10 @@ impl Parts<'_, '_> {
             if series.is_some() {
                 tied.iter_mut().for_each(|emit| emit.amount = AmountKind::Number(UBig::ONE).into());
             }
-            if !tied.is_empty()
-                && !are_blind_pairs(&tied, self.lowering, self.budget)?
-                && !(is_proper && self.decided(&tied)?)
-            {
+            let is_blind = tied.is_empty()
+                || are_blind_pairs(&tied, self.lowering, self.budget)?
+                || is_proper && self.decided(&tied)?;
+            if !is_blind {
                 return Ok(false);
             }
         }

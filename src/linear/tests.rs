@@ -142,3 +142,30 @@ fn a_dot_product_is_exact_on_both_sides_of_overflow() {
         assert_eq!(x.dot(&y), expected);
     }
 }
+
+#[test]
+fn no_value_passes_its_bound() {
+    let (mut rng, mut bounded) = (fastrand::Rng::with_seed(4), 0);
+    for _ in 0..400 {
+        let automaton = random_automaton(&mut rng);
+        if let Some(bound) = crate::marble::value_bound(&automaton, 7, &budget()).unwrap() {
+            assert!(words(7).all(|word| automaton.value(word) <= bound), "{automaton:?}");
+            bounded += usize::from(!automaton.is_empty());
+        }
+    }
+    assert!(bounded > 20, "{bounded}");
+}
+
+#[test]
+fn a_difference_that_a_prime_divides_is_found() {
+    let series = |source: &str| crate::testing::function(&format!("alphabet \"ab\"; emit {source};"));
+    let large = r#"4_000_000_007 * (len / 3)"#;
+    let ordered = series(&format!(r#"{large} * (1 . "a" . 1 . "b" . 1 + 1 . "b" . 1 . "a" . 1)"#));
+    let counted = format!(r#"{large} * count("a") * count("b")"#);
+    assert_eq!(compare(&ordered, &series(&counted), &budget()).unwrap(), None);
+    for offsets in [&[1u64][..], &[1, 31], &[1, 31, 45, 229], &[residue::USUAL_OFFSET]] {
+        let multiple: UBig = offsets.iter().map(|offset| UBig::from((1 << 61) - offset)).product();
+        let other = series(&format!(r#"{counted} + {multiple} * re"(ab){{20}}""#));
+        assert_eq!(compare(&ordered, &other, &budget()).unwrap().unwrap().word, "ab".repeat(20));
+    }
+}

@@ -129,3 +129,26 @@ fn a_limit_names_its_stage() {
     let stop = lower(&program("for i { if i % 5000 == 0 { emit 1; } }"), &Budget::new(limits)).unwrap_err();
     assert_eq!(stop, Stop::Exhausted { stage: "lowering", limit: Limit::States(1_000) });
 }
+
+#[test]
+fn a_divisor_of_all_values_is_told_without_dividing() {
+    let mut found = [0, 0];
+    for seed in 0..300 {
+        let mut random = Random::new(seed, 1);
+        let body = format!(
+            "emit {{ {} }} * len * (len + {}) + {} * count(\"a\");",
+            random.nest(),
+            seed % 3,
+            6 * (seed % 5)
+        );
+        let automaton = crate::testing::function(&random.declared(&body)).automaton;
+        for divisor in [2u32, 4, 6] {
+            let budget = crate::testing::budget();
+            if let Some((_, is_exact)) = automaton.quotient(&divisor.into(), 500, &budget).unwrap() {
+                assert_eq!(automaton.is_multiple_of(divisor, &budget), Ok(is_exact), "{body} by {divisor}");
+                found[usize::from(is_exact)] += 1;
+            }
+        }
+    }
+    assert!(found.iter().all(|&count| count > 50), "{found:?}");
+}

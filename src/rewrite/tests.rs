@@ -1,13 +1,17 @@
 use std::time::Instant;
 
+use dashu_int::UBig;
 use itertools::Itertools;
 
+use super::fit::{Sampler, value};
+use super::graph::{Gauged, Pieces};
 use super::print::size;
+use super::workshop::{Rest, Workshop};
 use super::{Form, Rewrite, rewrite};
 use crate::budget::{Bounded, Budget, Limits, Stop};
-use crate::decide::analyze;
+use crate::decide::analyze_program;
 use crate::hash::Map;
-use crate::lower::lower;
+use crate::lower::{flatten, lower};
 use crate::naive;
 use crate::program::{AmountKind, Node, Shape};
 use crate::testing::random::Random;
@@ -17,7 +21,7 @@ use crate::testing::{self, cases};
 fn rewritten_within(source: &str, form: Form, budget: &Budget) -> Bounded<Rewrite> {
     let program = testing::program(source);
     let function = lower(&program, budget)?;
-    let result = rewrite(source, &function, &analyze(&function, budget)?, form, budget)?;
+    let result = rewrite(source, &function, &analyze_program(&program, &function, budget)?, form, budget)?;
     let output = testing::program(&result.text);
     assert_eq!(output.alphabet, program.alphabet);
     let letters = function.alphabet.spell(&function.alphabet.symbols().collect_vec()).chars().collect_vec();
@@ -114,6 +118,79 @@ fn products_of_counters() {
         "alphabet \"ab\";\nfor i { for j { if w[i] == 'a' && w[j] == 'a' && j - i > 2 { emit 1; } } }",
     ];
     insta::assert_snapshot!(sources.map(|source| shown(source, Form::Loops)).join("\n====\n"));
+}
+
+#[test]
+fn pairs_across_a_gap() {
+    let sources = [
+        "for i { for j in i + 10.. { if w[i] == 'a' && w[j] == 'a' { emit 1; } } }",
+        "for i { for j { if w[i] == 'a' && w[j] == 'b' && (j > i + 3 || i > j + 3) { emit 1; } } }",
+        "for i { for j { for k { if w[i] == 'a' && w[j + 1] == 'b' && k != i && k != j { emit 1; } } } }",
+    ];
+    insta::assert_snapshot!(sources.map(|source| shown(source, Form::Loops)).join("\n====\n"));
+}
+
+/// Each needs one of the ways that avoid a large table.
+#[test]
+fn hard_programs_come_out_small() {
+    for (most, body) in [
+        (
+            400,
+            "for i { for j in i + 12.. { if w[i - 1..=i] == \"ab\" && w[j - 1..=j] == \"ab\" { emit 1; } } }",
+        ),
+        (900, "for i { for j in i + 4.. { if w[i] != w[j] { emit 1; } } }"),
+        (300, "for i { for j { if count(\"bcc\") on w[j..=i + 1] % 2 == 0 { emit 1; } } }"),
+        (400, "for i { for j in i.. { if count(\"a\") on w[i..] != 2 { emit 1; } } }"),
+        (
+            400,
+            "for i { for j { if (i != j - 1 || w[i] == 'a') && w[j + 1..] != \"b\" && w[..i] matches re\"(a.)*.?\" { emit 1; } } }",
+        ),
+        (200, "for i { if count(\"c\") on w[i + 1..] != 2 { break; } emit count(\"b\") * count(\"c\"); }"),
+        (400, "emit count(\"a\") . re\"[ac]a*\";"),
+        (200, "for i { for j { if w[j + 2] != w[i] || w[i] >= 'b' { emit 1; } } }"),
+    ] {
+        let result = rewritten(&format!("alphabet \"abc\"; {body}"), Form::Loops);
+        assert!(
+            result.after.is_some_and(|shape| shape.blind) && size(&result.text) <= most,
+            "{}",
+            result.text
+        );
+    }
+}
+
+#[test]
+fn the_pieces_between_zones_add_up() {
+    let mut cut = 0;
+    for seed in 0..200 {
+        let mut random = Random::new(seed, 1);
+        let body = random.layered();
+        let (source, budget) = (random.declared(&body), testing::budget());
+        let program = testing::program(&source);
+        let mut shop = Workshop::new(&program, Default::default(), &budget).unwrap();
+        let (function, shape) = shop.judge(&flatten(&program.body)).unwrap();
+        let graph =
+            shape.filter(|shape| shape.blind).map(|_| Gauged::of(&Rest::of(&function), &shop).unwrap());
+        let Some(zones) = graph.and_then(|graph| graph.zones()) else { continue };
+        let Pieces { products, inside, linear } = zones.cut(&function, &budget).unwrap();
+        for word in Sampler::new(&function, shop.classes()).words(60) {
+            let of = |automaton| value(automaton, &word);
+            let sum: UBig = products.iter().map(|[x, y]| of(x) * of(y)).chain(inside.iter().map(of)).sum();
+            assert_eq!(sum + of(&linear), of(&function), "{source}");
+        }
+        cut += usize::from(!products.is_empty());
+    }
+    assert!(cut >= 10, "{cut}");
+}
+
+#[test]
+fn a_blind_statement_leaves_a_nest_that_is_not() {
+    let ordered = "if w[i] == 'a' && w[j] == 'b' { emit 1; }";
+    let sources = [
+        format!("for i {{\n    for j in i + 1.. {{\n        {ordered}\n        // alike\n        if w[i] == 'c' && w[j] == 'c' {{ emit 1; }}\n    }}\n    emit i;\n}} // done\n"),
+        format!("for i {{ for j in i.. {{ emit 1; {ordered} }} }}for i {{ emit i; }}"),
+        "alphabet \"ab\";\ndef f = count(\"a\") . \"b\" . 1;\nfor i { for a in alphabet { if w[i] == a { emit f on w[..i]; } } }".into(),
+    ];
+    insta::assert_snapshot!(sources.map(|source| shown(&source, Form::Loops)).join("\n====\n"));
 }
 
 #[test]

@@ -4,6 +4,7 @@ use itertools::Itertools;
 
 use crate::automata::{Alphabet, Function, Symbol};
 use crate::decide::{Analysis, Witness};
+use crate::letters::superscript;
 use crate::marble::Doubling;
 use crate::syntax::quote_word;
 
@@ -84,9 +85,4 @@ fn power(word: &[Symbol], times: usize, alphabet: &Alphabet) -> String {
         (false, 1) => quote_word(&text),
         (false, _) => quote_word(&text) + &superscript(times),
     }
-}
-
-fn superscript(number: usize) -> String {
-    const DIGITS: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
-    number.to_string().bytes().map(|digit| DIGITS[usize::from(digit - b'0')]).collect()
 }

@@ -12,6 +12,7 @@ use crate::automata::{Function, Symbol};
 use crate::engine::Stream;
 
 use crate::linear::{Representation, Vector};
+use crate::lower::{Lowering, flatten};
 use crate::testing::random::Random;
 use crate::testing::{budget, cases, function, program};
 
@@ -169,4 +170,36 @@ fn growth_is_found_when_it_shows_on_one_thin_branch_of_the_orbit() {
             for j in i.. { if i >= j || w[j] == 'b' { emit re".*ba.*" . re"a.*"; } emit 1; }
         }"#;
     assert_eq!(checked_refinement(&function(source), &budget()), Ok(true));
+}
+
+#[test]
+fn pairs_across_a_wide_gap_need_no_graph() {
+    let is_blind = |test: &str| {
+        let source = format!("alphabet \"abc\"; for i {{ for j {{ if {test} {{ emit 1; }} }} }}");
+        analyze_program(&program(&source), &function(&source), &budget()).unwrap().is_blind()
+    };
+    assert!(is_blind("j >= i + 40 && w[i] == w[j]"));
+    assert!(is_blind("(j > i + 40 || i > j + 30) && w[i] == 'a' && w[j] == 'b'"));
+    assert!(!is_blind("j >= i + 40 && w[i] < w[j]"));
+}
+
+#[test]
+fn what_is_blind_by_its_parts_is_blind() {
+    let mut seen = 0;
+    for seed in 0..600 {
+        let mut random = Random::new(seed, 1);
+        let body = if seed % 2 == 0 { random.nest() } else { random.disguised() };
+        let (source, budget) = (random.declared(&body), budget());
+        let program = program(&source);
+        let mut lowering = Lowering::new(&program, &budget).unwrap();
+        if pairs::are_blind_pairs(&flatten(&program.body), &mut lowering, &budget).unwrap() {
+            assert!(classify(&source).1, "{source}");
+            seen += 1;
+        }
+        let source = random.program();
+        let by_parts =
+            analyze_program(&crate::testing::program(&source), &function(&source), &budget).unwrap();
+        assert_eq!((by_parts.degree(), by_parts.is_blind()), classify(&source), "{source}");
+    }
+    assert!(seen > 100, "{seen}");
 }

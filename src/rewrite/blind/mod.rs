@@ -2,6 +2,7 @@
 //!
 //! The ways are tried from the most readable to the most general, until one gives a short program.
 
+mod apart;
 mod bounded;
 pub mod cases;
 mod descent;
@@ -9,6 +10,7 @@ mod gaps;
 mod near;
 mod pairs;
 mod parts;
+mod plain;
 mod trial;
 mod zones;
 

@@ -2,7 +2,7 @@
 
 use dashu_int::UBig;
 
-use crate::automata::{Automaton, State, Symbol, support};
+use crate::automata::{Automaton, Sparse, State, Symbol, orbit_within};
 use crate::budget::{Bounded, Budget};
 use crate::hash::{Map, Set};
 
@@ -12,32 +12,25 @@ pub struct Dfa {
     pub next: Vec<Vec<usize>>,
 }
 
-/// A row vector, as its entries that are not zero.
-pub type Vector = Vec<(State, UBig)>;
-
 impl Dfa {
     pub fn len(&self) -> usize {
         self.next.len()
     }
 
     /// The automaton of the vectors that `step` reaches, and those vectors. `None` past `most` states.
-    pub fn orbit<V: Clone + Eq + std::hash::Hash>(
+    pub fn orbit<V: Eq + std::hash::Hash>(
         start: V,
         symbols: Symbol,
         most: usize,
         budget: &Budget,
         step: impl Fn(&V, Symbol) -> V,
     ) -> Bounded<Option<(Dfa, Vec<V>)>> {
-        let (mut vectors, mut next) = (Set::from_iter([start]), Vec::new());
-        while let Some(vector) = vectors.get_index(next.len()).cloned() {
-            if vectors.len() > most {
-                return Ok(None);
-            }
-            budget.states(vectors.len())?;
-            budget.work(16 * symbols as usize)?;
-            next.push((0..symbols).map(|symbol| vectors.insert_full(step(&vector, symbol)).0).collect());
-        }
-        Ok(Some((Dfa { next }, vectors.into_iter().collect())))
+        let counted = |vector: &V, symbol| budget.work(16).map(|()| step(vector, symbol));
+        let found = orbit_within(start, symbols as usize, most, budget, counted)?;
+        Ok(found.map(|(vectors, table)| {
+            let next = table.iter().map(|row| row.iter().map(|&state| state as usize).collect()).collect();
+            (Dfa { next }, vectors.into_iter().collect())
+        }))
     }
 
     /// A shortest word that leads to each state.
@@ -86,11 +79,7 @@ impl Dfa {
     }
 }
 
-pub fn vector(dense: &[UBig]) -> Vector {
-    support(dense).map(|(state, weight)| (state, weight.clone())).collect()
-}
-
-pub fn advance(automaton: &Automaton, vector: &Vector, symbol: Symbol) -> Vector {
+pub fn advance(automaton: &Automaton, vector: &Sparse, symbol: Symbol) -> Sparse {
     let mut sums: Map<State, UBig> = Map::default();
     for (state, weight) in vector {
         for edge in automaton.step(*state, symbol) {
@@ -101,7 +90,7 @@ pub fn advance(automaton: &Automaton, vector: &Vector, symbol: Symbol) -> Vector
     sums.into_iter().collect()
 }
 
-pub fn dot(left: &Vector, right: &Vector) -> UBig {
+pub fn dot(left: &Sparse, right: &Sparse) -> UBig {
     let both = left
         .iter()
         .filter_map(|(state, x)| Some(x * &right[right.binary_search_by_key(state, |e| e.0).ok()?].1));

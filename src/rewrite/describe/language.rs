@@ -7,7 +7,7 @@ use itertools::Itertools;
 
 use super::dfa::{self, Dfa};
 use super::pattern::Pattern;
-use crate::automata::{Automaton, Symbol, support};
+use crate::automata::{Automaton, Sparse, Symbol, sparse, support};
 use crate::budget::{Bounded, Stop};
 use crate::hash::Map;
 use crate::program::{
@@ -39,10 +39,9 @@ impl Workshop<'_> {
     ) -> Bounded<Option<Rc<Pattern>>> {
         let own = dfa.weighted(|state| accepting[state].into()).trimmed().merge_futures(self.budget)?;
         let mirror = own.reversed();
-        let step = |set: &dfa::Vector, symbol| dfa::advance(&mirror, set, symbol);
-        let other =
-            Dfa::orbit(dfa::vector(&mirror.initial), self.classes(), own.len() + 4, self.budget, step)?;
-        let finals = dfa::vector(&mirror.finals);
+        let step = |set: &Sparse, symbol| dfa::advance(&mirror, set, symbol);
+        let other = Dfa::orbit(sparse(&mirror.initial), self.classes(), own.len() + 4, self.budget, step)?;
+        let finals = sparse(&mirror.finals);
         let other = other.map(|(dfa, sets)| dfa.weighted(|state| dfa::dot(&sets[state], &finals)).trimmed());
         let forms = match side {
             Side::Prefix => [Some(own), other.map(|other| other.reversed())],

@@ -21,7 +21,7 @@ use self::language::Side;
 use self::split::split;
 use self::table::Table;
 use super::workshop::Workshop;
-use crate::automata::Automaton;
+use crate::automata::{Automaton, Sparse, sparse};
 use crate::budget::{Bounded, Limit};
 use crate::program::{Amount, Condition};
 
@@ -160,11 +160,11 @@ impl Workshop<'_> {
     /// A deterministic automaton for the function, from whichever end that takes at most `most` states.
     fn valued(&self, function: &Automaton, most: usize) -> Bounded<Option<Valued>> {
         for (automaton, side) in [(function, Side::Prefix), (&function.reversed(), Side::Suffix)] {
-            let step = |vector: &dfa::Vector, symbol| dfa::advance(automaton, vector, symbol);
+            let step = |vector: &Sparse, symbol| dfa::advance(automaton, vector, symbol);
             if let Some((dfa, vectors)) =
-                Dfa::orbit(dfa::vector(&automaton.initial), self.classes(), most, self.budget, step)?
+                Dfa::orbit(sparse(&automaton.initial), self.classes(), most, self.budget, step)?
             {
-                let finals = dfa::vector(&automaton.finals);
+                let finals = sparse(&automaton.finals);
                 let (labels, values) =
                     numbered([UBig::ZERO].into_iter().chain(vectors.iter().map(|v| dfa::dot(v, &finals))));
                 let (dfa, labels) = dfa.minimal(&labels[1..], self.budget)?;

@@ -7,7 +7,7 @@ use super::Cases;
 use super::adjacent::conjunction;
 use super::dfa::{self, Dfa, numbered};
 use super::language::{Side, is_among};
-use crate::automata::{Automaton, Symbol};
+use crate::automata::{Automaton, Sparse, Symbol, sparse};
 use crate::budget::{Bounded, Budget};
 use crate::hash::Map;
 use crate::program::{AmountKind, Argument, Condition, Point, Range};
@@ -40,18 +40,17 @@ impl Table {
         budget: &Budget,
     ) -> Bounded<Option<Table>> {
         let mirror = positions.reversed();
-        let forward = |vector: &dfa::Vector, symbol| dfa::advance(positions, vector, 2 * symbol);
+        let forward = |vector: &Sparse, symbol| dfa::advance(positions, vector, 2 * symbol);
         // What the suffix is worth with no mark, and with its first letter marked.
-        let backward = |[plain, _]: &[dfa::Vector; 2], symbol| {
+        let backward = |[plain, _]: &[Sparse; 2], symbol| {
             [0, 1].map(|mark| dfa::advance(&mirror, plain, 2 * symbol + mark))
         };
-        let Some((left, prefixes)) =
-            Dfa::orbit(dfa::vector(&positions.initial), classes, most, budget, forward)?
+        let Some((left, prefixes)) = Dfa::orbit(sparse(&positions.initial), classes, most, budget, forward)?
         else {
             return Ok(None);
         };
         let Some((right, suffixes)) =
-            Dfa::orbit([dfa::vector(&mirror.initial), Vec::new()], classes, most, budget, backward)?
+            Dfa::orbit([sparse(&mirror.initial), Vec::new()], classes, most, budget, backward)?
         else {
             return Ok(None);
         };

@@ -122,6 +122,8 @@ pub struct Prober<'a> {
 
 /// Weights wrap around, which is exact whenever the result is small.
 type Weights = Vec<(State, i64)>;
+/// The places of some pumps, sorted, and the finite difference in them.
+type Difference = (Vec<usize>, Weights);
 
 impl Prober<'_> {
     /// After so many repetitions of a pump, and before as many, tests are taken to repeat themselves.
@@ -175,11 +177,7 @@ impl Prober<'_> {
     }
 
     /// The finite differences of the vector after the last pump, up to the degree.
-    fn differences(
-        &self,
-        automaton: &Automaton,
-        probe: &Probe,
-    ) -> Bounded<Option<Vec<(Vec<usize>, Weights)>>> {
+    fn differences(&self, automaton: &Automaton, probe: &Probe) -> Bounded<Option<Vec<Difference>>> {
         let start =
             support(&automaton.initial).map(|(state, x)| (state, i64::try_from(x).unwrap_or_default()));
         let mut differences = vec![(Vec::new(), start.collect())];

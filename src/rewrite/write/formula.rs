@@ -10,6 +10,7 @@ use itertools::Itertools;
 
 use super::names::counter_names;
 use crate::hash::{Map, Set};
+use crate::letters::superscript;
 use crate::rewrite::polynomial::{Counter, Factor, Term, common_denominator};
 use crate::rewrite::print::Printer;
 use crate::rewrite::workshop::Workshop;
@@ -208,7 +209,7 @@ fn sum(terms: &[(Vec<String>, IBig)]) -> String {
     let mut text = String::new();
     for (factors, coefficient) in terms {
         let powers =
-            factors.iter().dedup_with_count().map(|(count, name)| format!("{name}{}", superscript(count)));
+            factors.iter().dedup_with_count().map(|(count, name)| format!("{name}{}", exponent(count)));
         let size = coefficient.unsigned_abs();
         let number = (!size.is_one() || factors.is_empty()).then(|| size.to_string());
         if !text.is_empty() {
@@ -219,11 +220,6 @@ fn sum(terms: &[(Vec<String>, IBig)]) -> String {
     text
 }
 
-fn superscript(power: usize) -> String {
-    const DIGITS: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
-    if power == 1 {
-        String::new()
-    } else {
-        power.to_string().bytes().map(|digit| DIGITS[usize::from(digit - b'0')]).collect()
-    }
+fn exponent(power: usize) -> String {
+    if power == 1 { String::new() } else { superscript(power) }
 }
