@@ -23,6 +23,7 @@ mod transducer;
 mod value;
 
 pub use modules::{Loader, NoFiles};
+pub use regex::class;
 pub use standalone::{Links, Outline};
 
 use crate::diagnostic::{Code, Diagnostic, SourceFile, Sources, Span};

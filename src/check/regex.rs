@@ -40,6 +40,11 @@ pub fn cost(text: &str) -> usize {
     text.len() + 50 * escapes(&['w', 'W', 'p', 'P', 'd', 'D']) + 4000 * folded
 }
 
+/// The same as [`letters`], from the text between the quotes.
+pub fn class(text: &str) -> Option<LetterSet> {
+    letters(&parse(text, Span::NOWHERE).ok()?.hir)
+}
+
 /// The letters that the regex matches, if it matches nothing but single letters.
 pub fn letters(hir: &Hir) -> Option<LetterSet> {
     match hir.kind() {

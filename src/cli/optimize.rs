@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+use super::source;
 use super::{Context, Failure, NO, ProgramArgs, analyze, lower, print, replace_file, report};
 use crate::bimachine::{Bimachine, Kind};
 use crate::decide::{self, Analysis};
@@ -68,9 +69,14 @@ pub fn execute(args: Args, context: &Context) -> Result<ExitCode, Failure> {
         Emit::Bimachine => lower::bimachine(&loaded, &function, &budget)?.checked_json(&function, &budget)?,
     };
     let reasons = why_not();
-    match &args.output {
-        Some(path) if !super::load::is_standard_input(path) => replace_file(path, text.as_bytes())?,
-        _ => print(&text)?,
+    let file = loaded.sources.file(0);
+    let is_source = args.emit != Emit::Bimachine && loaded.bimachine.is_none();
+    let as_saved = || text.replace('\n', if is_source { file.line_end } else { "\n" });
+    match args.output.as_ref().filter(|path| !source::is_standard_input(path)) {
+        // The source itself stays as it is, in whatever encoding.
+        Some(path) if text == file.text && file.path.is_some() && path.canonicalize().ok() == file.path => {}
+        Some(path) => replace_file(path, as_saved().as_bytes())?,
+        None => print(as_saved())?,
     }
     let is_mid_line = args.output.is_none() && !text.is_empty() && !text.ends_with('\n');
     report(format!("{}{}{reasons}", if is_mid_line { "\n" } else { "" }, summary(&rewritten, &analysis)));

@@ -106,8 +106,8 @@ fn decode(bytes: &[u8], name: &str) -> io::Result<Saved> {
         }
         (text, encoding) = (guess, WINDOWS_1252);
     }
-    let line_end = ["\r\n", "\n", "\r"].into_iter().find(|line_end| text.contains(line_end)).unwrap_or("\n");
-    Ok(Saved { file: SourceFile::new(name, &text), form: Form { encoding, has_mark: mark > 0, line_end } })
+    let file = SourceFile::new(name, &text);
+    Ok(Saved { form: Form { encoding, has_mark: mark > 0, line_end: file.line_end }, file })
 }
 
 /// Finds a used file beside the file that names it, or in the current folder if that is not on disk.

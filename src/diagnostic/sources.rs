@@ -11,13 +11,22 @@ pub struct SourceFile {
     /// Where the file really is, if it is on disk. Two files with one path are the same file.
     pub path: Option<PathBuf>,
     pub text: String,
+    /// How its lines ended before all were made to end in LF.
+    pub line_end: &'static str,
 }
 
 impl SourceFile {
     /// Drops a byte-order mark, and turns CRLF and CR into LF.
     pub fn new(name: impl Into<String>, text: &str) -> Self {
         let text = text.strip_prefix('\u{feff}').unwrap_or(text);
-        SourceFile { name: name.into(), path: None, text: text.replace("\r\n", "\n").replace('\r', "\n") }
+        let line_end =
+            ["\r\n", "\n", "\r"].into_iter().find(|line_end| text.contains(line_end)).unwrap_or("\n");
+        SourceFile {
+            name: name.into(),
+            path: None,
+            text: text.replace("\r\n", "\n").replace('\r', "\n"),
+            line_end,
+        }
     }
 
     /// The line and column of a byte, counted from 1. Columns count letters.

@@ -97,13 +97,13 @@ fn difference(function: &Function, program: &Program, budget: &Budget) -> Bounde
 
 fn blind(source: &Source, degree: usize, form: Form, budget: &Budget) -> Bounded<(String, Option<Formula>)> {
     let body = &source.program.body;
-    let mut shop = Workshop::new(&source.program, source.names(), budget)?;
+    let mut shop = Workshop::new(source, budget)?;
     let emits = flatten(body);
     let is_least = Shape::of(body) == Some(Shape { depth: degree, blind: true })
         && body.iter().map(Node::Statement).all(can_print);
     let as_written = is_least.then(|| shop.as_written(&emits)).flatten();
     if is_least && (form == Form::Loops || as_written.is_none() && write::is_series(body)) {
-        return Ok((source.text.clone(), as_written.map(|terms| shop.formula(&terms))));
+        return Ok((source.text.clone(), as_written.map(|terms| shop.formula(&terms, &shop.printer))));
     }
     let terms = match as_written {
         Some(terms) => terms,
@@ -114,11 +114,11 @@ fn blind(source: &Source, degree: usize, form: Form, budget: &Budget) -> Bounded
     };
     let mut printer = shop.printer.clone();
     let body = shop.draft(&terms, form)?.print(&mut printer);
-    Ok((source.with_body(&body, &printer)?, Some(shop.formula(&terms))))
+    Ok((source.with_body(&body, &printer)?, Some(shop.formula(&terms, &printer))))
 }
 
 fn visible(source: &Source, degree: usize, form: Form, budget: &Budget) -> Bounded<String> {
-    let mut shop = Workshop::new(&source.program, source.names(), budget)?;
+    let mut shop = Workshop::new(source, budget)?;
     if form == Form::Loops {
         let mut editor = Editor::new(&mut shop, &source.text);
         editor.program(&source.program.body, degree)?;

@@ -4,14 +4,17 @@ use std::ops::Range;
 
 use itertools::Itertools;
 
-use super::print::Printer;
+use super::print::{Printer, words};
 use super::visible::Edit;
 use crate::budget::{Bounded, Limit, Stop};
 use crate::check::{self, NoFiles, Outline};
 use crate::diagnostic::{Diagnostic, SourceFile, Span};
 use crate::hash::Set;
+use crate::letters::LetterSet;
 use crate::program::Program;
 use crate::syntax;
+
+const MOST_CLASSES: usize = 32;
 
 /// A program that stands alone, and has no errors.
 pub struct Source {
@@ -37,6 +40,20 @@ impl Source {
         defined.chain(["count"]).map(String::from).collect()
     }
 
+    /// The sets of letters that the source writes as a regex, each with that regex or the name that it has.
+    pub fn classes(&self) -> Vec<(LetterSet, String)> {
+        let words = words(&self.text).collect_vec();
+        let class = |(place, word): (usize, &&str)| {
+            let text = word.strip_prefix("re\"")?.strip_suffix('"').filter(|text| text.contains('\\'))?;
+            let name = match words[place.saturating_sub(3)..] {
+                ["def", name, "=", _, ";", ..] => name,
+                _ => word,
+            };
+            Some((check::class(text)?, name.to_owned()))
+        };
+        words.iter().enumerate().filter_map(class).take(MOST_CLASSES).collect()
+    }
+
     /// The definitions that these names need, themselves included.
     fn needed<'a>(&'a self, names: impl Iterator<Item = &'a str>) -> Set<&'a str> {
         let mut needed: Set<&str> = names.collect();
@@ -49,20 +66,28 @@ impl Source {
         needed
     }
 
-    /// A new program with these statements. It keeps the opening comment, the alphabet, and the definitions that it calls.
+    /// A new program with these statements. It keeps the comments that stand before the first of the
+    /// source's, the alphabet, and the definitions that it calls with their comments.
     pub fn with_body(&self, body: &str, printer: &Printer) -> Bounded<String> {
-        let first_token = syntax::lex(&self.text, 0)
-            .tokens
-            .first()
-            .map_or(self.text.len(), |(_, span)| span.start as usize);
+        let head =
+            self.program.body.first().map_or(self.text.len(), |statement| statement.span.start as usize);
         let needed = self.needed(printer.called().iter().map(String::as_str));
-        let kept = self.outline.definitions.iter().filter(|definition| needed.contains(&*definition.name));
-        let kept = self.outline.alphabet.into_iter().chain(kept.map(|definition| definition.span));
-        let mut items = kept
-            .map(|span| self.text[span.bytes()].to_owned())
-            .chain(printer.definitions())
-            .chain([body.into()]);
-        formatted(&format!("{}{}", &self.text[..first_token], items.join("\n")))
+        let (mut text, mut copied) = (String::new(), 0);
+        let alphabet = self.outline.alphabet.filter(|span| span.start as usize > head);
+        let mut later = alphabet.map(|span| format!("{}\n", &self.text[span.bytes()])).unwrap_or_default();
+        for definition in self.outline.definitions.iter().sorted_by_key(|definition| definition.span.start) {
+            let bytes = self.with_comment(definition.span);
+            match (needed.contains(&*definition.name), bytes.start < head) {
+                (false, true) => {
+                    text += &self.text[copied..bytes.start];
+                    copied = bytes.end;
+                }
+                (true, false) => later += &format!("{}\n", self.text[bytes].trim_end()),
+                _ => {}
+            }
+        }
+        let made = printer.definitions().chain([body.into()]).join("\n");
+        formatted(&format!("{text}{}\n{later}{made}", self.text[copied..head].trim_end()))
     }
 
     /// The source with these edits. New definitions stand before the first statement that is edited,
@@ -111,13 +136,20 @@ impl Source {
         Ok(if edits.is_empty() || result.ends_with('\n') { result } else { result + "\n" })
     }
 
-    /// The bytes of an item, with its line end and the comment right above it, unless that opens the file.
+    /// The bytes of an item, with its line end, a comment after it, and the one right above it unless that opens the file.
     fn with_comment(&self, span: Span) -> Range<usize> {
         let Range { start, end } = span.bytes();
         let above = self.text[..start].split_inclusive('\n').rev();
         let comment: usize = above.take_while(|line| line.starts_with("//")).map(str::len).sum();
         let start = if comment < start { start - comment } else { start };
-        start..end + usize::from(self.text[end..].starts_with('\n'))
+        let after = self.text[end..].split_inclusive('\n').next().unwrap_or_default();
+        start
+            ..end
+                + if after.trim().is_empty() || after.trim_start().starts_with("//") {
+                    after.len()
+                } else {
+                    0
+                }
     }
 
     /// Statements laid out to stand where `span` does, or at the margin if they start with a line end.

@@ -6,6 +6,7 @@ use itertools::Itertools;
 use super::fit::{Sampler, value};
 use super::graph::{Gauged, Pieces};
 use super::print::size;
+use super::source::Source;
 use super::workshop::{Rest, Workshop};
 use super::{Form, Rewrite, rewrite};
 use crate::budget::{Bounded, Budget, Limits, Stop};
@@ -115,6 +116,7 @@ fn products_of_counters() {
         "def is_vowel(p) = w[p] in \"aeiou\";\nfor i { for j { if is_vowel(i) && is_vowel(j) && i != j { emit 3; } } }",
         "alphabet re\"[a-z]\";\nfor i { for j in i + 1.. { if w[i] == w[j] { emit 1; } } }",
         "alphabet re\"[a-z]\";\nfor i { for j in i + 1.. { if w[i] != w[j] { emit 1; } } }",
+        "alphabet \"ACGT\";\nfor i { for j in i + 1.. { if w[i] == w[j] && w[i + 1] == w[j + 1] { emit 1; } } }",
         "alphabet \"ab\";\nfor i { for j { if w[i] == 'a' && w[j] == 'a' && j - i > 2 { emit 1; } } }",
     ];
     insta::assert_snapshot!(sources.map(|source| shown(source, Form::Loops)).join("\n====\n"));
@@ -125,6 +127,7 @@ fn pairs_across_a_gap() {
     let sources = [
         "for i { for j in i + 10.. { if w[i] == 'a' && w[j] == 'a' { emit 1; } } }",
         "for i { for j { if w[i] == 'a' && w[j] == 'b' && (j > i + 3 || i > j + 3) { emit 1; } } }",
+        "alphabet \"ACGT\";\nfor i { for j in i + 4.. { if w[i] == w[j] { emit 1; } } }",
         "for i { for j { for k { if w[i] == 'a' && w[j + 1] == 'b' && k != i && k != j { emit 1; } } } }",
     ];
     insta::assert_snapshot!(sources.map(|source| shown(source, Form::Loops)).join("\n====\n"));
@@ -159,15 +162,28 @@ fn hard_programs_come_out_small() {
 }
 
 #[test]
+fn comments_and_named_classes_are_kept() {
+    let source = "alphabet re\".\";
+// Letters with a digit after them.
+def letter = re\"\\p{Alphabetic}\"; // of any script
+// not needed
+def unused = 3; // nor this
+for i { for j in i + 1.. { if w[i] in letter && w[j] in re\"\\d\" && later { emit 1; break; } } }
+// comes last
+def later = len > 2;";
+    insta::assert_snapshot!(shown(source, Form::Loops));
+}
+
+#[test]
 fn the_pieces_between_zones_add_up() {
     let mut cut = 0;
     for seed in 0..200 {
         let mut random = Random::new(seed, 1);
         let body = random.layered();
         let (source, budget) = (random.declared(&body), testing::budget());
-        let program = testing::program(&source);
-        let mut shop = Workshop::new(&program, Default::default(), &budget).unwrap();
-        let (function, shape) = shop.judge(&flatten(&program.body)).unwrap();
+        let read = Source::read(&source).unwrap();
+        let mut shop = Workshop::new(&read, &budget).unwrap();
+        let (function, shape) = shop.judge(&flatten(&read.program.body)).unwrap();
         let graph =
             shape.filter(|shape| shape.blind).map(|_| Gauged::of(&Rest::of(&function), &shop).unwrap());
         let Some(zones) = graph.and_then(|graph| graph.zones()) else { continue };

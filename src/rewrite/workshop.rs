@@ -9,10 +9,11 @@ use super::build;
 use super::fit::Dictionary;
 use super::polynomial::{Factor, Term, common_denominator};
 use super::print::{Printer, size};
+use super::source::Source;
 use crate::automata::{Alphabet, Automaton, Symbol};
 use crate::budget::{Bounded, Budget};
 use crate::decide::least_shape;
-use crate::hash::{Map, Set};
+use crate::hash::Map;
 use crate::letters::LetterSet;
 use crate::linear::{Representation, difference, first_difference};
 use crate::lower::{Emit, Lowering, flatten};
@@ -73,15 +74,18 @@ impl Rest {
 }
 
 impl<'a> Workshop<'a> {
-    pub fn new(program: &'a Program, taken: Set<String>, budget: &'a Budget) -> Bounded<Self> {
+    pub fn new(source: &'a Source, budget: &'a Budget) -> Bounded<Self> {
+        let program = &source.program;
         let lowering = Lowering::new(program, budget)?;
         let named_letters = lowering.alphabet().classes().iter().filter_map(LetterSet::only).collect();
+        let mut printer = Printer::new(program.letters(), &named_letters, source.names());
+        printer.classes = source.classes().into();
         Ok(Workshop {
             program,
             budget,
             lowering,
             index: Index::fresh("i"),
-            printer: Printer::new(program.letters(), &named_letters, taken),
+            printer,
             focus: flatten(&program.body),
             dictionaries: [None, None],
             pools: 0,

@@ -114,3 +114,14 @@ fn a_definition_that_goes_takes_its_comment_along() {
     let text = nestc_with_input(&["optimize", "-"], source).success();
     assert!(!text.contains("Each a") && text.contains("// The sum."), "{text}");
 }
+
+#[test]
+fn a_source_keeps_its_line_ends_and_in_place_its_encoding() {
+    let source = "// a\r\nblind for i { if w[i] == 'é' { emit 1; } }\r\n";
+    assert_eq!(nestc_with_input(&["optimize", "-"], source).success(), source);
+    let folder = Folder::default();
+    let saved: Vec<u8> = format!("\u{feff}{source}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let path = folder.file("wide.nest", &saved);
+    nestc(&["optimize", &path, "-o", &path]).success();
+    assert_eq!(fs::read(&path).unwrap(), saved);
+}

@@ -97,7 +97,7 @@ impl Workshop<'_> {
 fn compared(factor: &Factor, comparison: Comparison, value: usize) -> Condition {
     match factor {
         Factor { counter, skip } if *skip == 0 || counter.test().is_some() => {
-            build::compared(total(counter), comparison, value + skip)
+            build::compared(total(counter, &Vec::new()), comparison, value + skip)
         }
         _ => build::compared(build::named("total", Vec::new(), factor.amount()), comparison, value),
     }

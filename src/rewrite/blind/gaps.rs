@@ -12,16 +12,17 @@ use crate::program::{
     Amount, AmountKind, Argument, Comparison, Condition, ConditionKind, Index, Node, Point, Range,
 };
 use crate::rewrite::build;
-use crate::rewrite::polynomial::{Counter, Factor, Term};
-use crate::rewrite::write::total;
+use crate::rewrite::polynomial::{Counter, Factor, LetterLoops, Term};
+use crate::rewrite::write::{total, variables};
 
 /// For two hits of one counter.
 ///
 /// Number the hits. Two whose numbers differ by `gap` or more are far enough apart, and there are
 /// `(n − gap + 1)(n − gap) / 2` such pairs. Each hit has fewer than `gap` other partners after it.
-pub fn among(counter: &Rc<Counter>, gap: usize) -> Vec<Term> {
+pub fn among(counter: &Rc<Counter>, gap: usize, letters: &LetterLoops) -> Vec<Term> {
+    let arguments = variables(&counter.hit(), letters);
     let (at, later, [behind, ahead]) = (Point::at(&counter.index), Index::fresh("j"), sight(counter));
-    let between = on(total(counter), Point::ZERO, Point::at(&later).plus(ahead));
+    let between = on(total(counter, letters), Point::ZERO, Point::at(&later).plus(ahead));
     let test = Condition::all([
         counter.hit().renamed(&counter.index, &later),
         build::compared(between, Comparison::Less, gap - 1),
@@ -33,12 +34,13 @@ pub fn among(counter: &Rc<Counter>, gap: usize) -> Vec<Term> {
         range,
         build::when(&test, build::emit(build::number(1u8))),
     ));
-    let after = on(build::named("far_hits", Vec::new(), count), at.plus(1 - behind), Point::LEN);
-    let partners = build::named("partners", vec![Argument::Point(at)], after);
+    let after = on(build::named("far_hits", arguments.clone(), count), at.plus(1 - behind), Point::LEN);
+    let partners = build::named("partners", [vec![Argument::Point(at)], arguments].concat(), after);
     let factors = [gap - 1, gap].map(|skip| Factor { counter: counter.clone(), skip });
     let always = Condition::all([]);
     let most = Term::new(RBig::ONE / RBig::from(2), always.clone(), factors.into());
-    [most].into_iter().chain(at_hits(counter, always, digits(&partners, gap - 1))).collect()
+    let terms = [most].into_iter().chain(at_hits(counter, always, digits(&partners, gap - 1)));
+    terms.map(|term| Term { letters: letters.clone(), ..term }).collect()
 }
 
 /// For a hit of each of two counters that have none in common, in either order.
@@ -47,7 +49,7 @@ pub fn among(counter: &Rc<Counter>, gap: usize) -> Vec<Term> {
 /// but `k` of them, and one more for each near place that is no hit. If it has fewer, they are few enough to count.
 pub fn across(first: &Rc<Counter>, second: &Rc<Counter>, gap: usize) -> Vec<Term> {
     let (at, near, [behind, ahead]) = (Point::at(&first.index), 2 * (gap - 1), sight(second));
-    let gap = gap as i64;
+    let (gap, count) = (gap as i64, total(second, &Vec::new()));
     let factors =
         [(first, 0), (second, near)].map(|(counter, skip)| Factor { counter: counter.clone(), skip });
     let misses = (1 - gap..gap).filter(|&distance| distance != 0).map(|distance| {
@@ -63,11 +65,11 @@ pub fn across(first: &Rc<Counter>, second: &Rc<Counter>, gap: usize) -> Vec<Term
         )
     });
     let sides = [
-        on(total(second), Point::ZERO, at.plus(1 - gap + ahead)),
-        on(total(second), at.plus(gap - behind), Point::LEN),
+        on(count.clone(), Point::ZERO, at.plus(1 - gap + ahead)),
+        on(count.clone(), at.plus(gap - behind), Point::LEN),
     ];
     let few = sides.iter().flat_map(|side| digits(side, near.saturating_sub(1)));
-    let has_enough = build::compared(total(second), Comparison::GreaterOrEqual, near);
+    let has_enough = build::compared(count.clone(), Comparison::GreaterOrEqual, near);
     let rests = [at_hits(first, has_enough.clone(), misses), at_hits(first, has_enough.negated(), few)];
     [Term::new(RBig::ONE, Condition::all([]), factors.into())]
         .into_iter()

@@ -15,12 +15,14 @@ use super::near::only_on;
 use crate::budget::Bounded;
 use crate::hash::Map;
 
+use crate::letters::LetterSet;
 use crate::lower::Emit;
 use crate::program::{AmountKind, Condition, ConditionKind, Node, Point};
 use crate::rewrite::polynomial::{Counter, Factor, Term};
+use crate::rewrite::print::PLACEHOLDERS;
 use crate::rewrite::workshop::{Rest, Workshop};
 
-const WIDE: i64 = 3;
+const WIDE: i64 = 2;
 const WIDEST: i64 = 1_000;
 const MOST_CASES: usize = 200;
 const MOST_KINDS: usize = 64;
@@ -75,10 +77,10 @@ impl Workshop<'_> {
         });
         let (groups, gap) =
             (alike.into_values().collect_vec(), far.iter().map(|pairs| pairs.gap()).max().unwrap_or(1));
-        let mut terms = Vec::new();
+        let (mut terms, mut alike) = (Vec::new(), Vec::new());
         for (place, group) in groups.iter().enumerate() {
             let (own, mut partners) = (self.counter_of(group)?, Map::<UBig, Vec<&Kind>>::default());
-            terms.extend(times(among(&own, gap), &weight(group[0], group[0])));
+            alike.push((own.clone(), weight(group[0], group[0])));
             groups[place + 1..]
                 .iter()
                 .for_each(|others| partners.entry(weight(group[0], others[0])).or_default().extend(others));
@@ -97,8 +99,26 @@ impl Workshop<'_> {
         terms.extend(self.near_pairs(&all, gap)?);
         // The formulas count hits in slices, where a test may not see all that it needs.
         let function = Rest::of(&self.lowering.emits(emits)?);
-        let left = self.minus(&function, &terms)?;
-        Ok(self.differ(&left.whole, &left.taken)?.is_none().then_some(terms))
+        alike.retain(|(_, weight)| !weight.is_zero());
+        let each =
+            alike.iter().flat_map(|(own, weight)| times(among(own, gap, &Vec::new()), weight)).collect_vec();
+        let left = self.minus(&function, &[&each[..], &terms].concat())?;
+        let is_right = self.differ(&left.whole, &left.taken)?.is_none();
+        Ok(is_right.then(|| [self.for_each_letter(&alike, gap).unwrap_or(each), terms].concat()))
+    }
+
+    /// The pairs within each of some counters as one pattern, if each counts a letter and all weigh the same.
+    fn for_each_letter(&self, counters: &[(Rc<Counter>, UBig)], gap: usize) -> Option<Vec<Term>> {
+        let (at, variable) = (Point::at(&self.index), PLACEHOLDERS[0]);
+        let weight = counters.iter().map(|(_, weight)| weight).all_equal_value().ok()?;
+        let letters = counters.iter().map(|(counter, _)| match &*counter.test()?.kind {
+            ConditionKind::Letter(point, letters) if *point == at => letters.only(),
+            _ => None,
+        });
+        let letters = vec![(variable, letters.collect::<Option<LetterSet>>()?)];
+        let counter = Counter::of(&self.index, Condition::letter(&at, LetterSet::single(variable)));
+        (counters.len() > 1 && self.printer.is_placeholder(variable))
+            .then(|| times(among(&counter, gap, &letters), weight))
     }
 
     /// The same for one emit, if it compares two indices across a gap too wide to take case by case.

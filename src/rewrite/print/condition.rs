@@ -62,7 +62,12 @@ impl Printer {
                         compared(slice, sign(comparison), letter)
                     }
                     Ok((comparison, letter)) => negatable(compared(slice, comparison, letter)),
-                    Err(rest) => negatable((format!("{slice} {rest}"), Level::Comparison)),
+                    Err(rest) => {
+                        let rest = self
+                            .known_class(letters, rest.len())
+                            .map_or(rest, |class| format!("matches {class}"));
+                        negatable((format!("{slice} {rest}"), Level::Comparison))
+                    }
                 }
             }
             ConditionKind::Letters(p, comparison, q) => {
@@ -124,6 +129,17 @@ impl Printer {
             .map(|(negative, text)| format!(" {} {text}", if *negative { '-' } else { '+' }));
         let text = signed[0].1.clone() + &rest.collect::<String>();
         if signed.len() == 1 { text } else { format!("({text})") }
+    }
+
+    /// What the source calls these letters, if that is far shorter than so many bytes.
+    fn known_class(&mut self, letters: &LetterSet, bytes: usize) -> Option<String> {
+        let is_same =
+            |set: &LetterSet| set.intersection(&self.universe) == letters.intersection(&self.universe);
+        let is_better =
+            |name: &String| 2 * name.len() < bytes && self.scope.iter().all(|(_, index)| index != name);
+        let (_, name) = self.classes.iter().find(|(set, name)| is_better(name) && is_same(set))?;
+        self.called.extend((!name.starts_with("re\"")).then(|| name.clone()));
+        Some(name.clone())
     }
 
     /// How to test for a set of letters: a comparison with one letter, or else what follows the slice.

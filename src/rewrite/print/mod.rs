@@ -46,6 +46,8 @@ fn at_least((text, level): Printed, needed: Level) -> String {
 #[derive(Clone)]
 pub struct Printer {
     universe: LetterSet,
+    /// Sets of letters, such as Unicode's, that the source has a short regex or a name for.
+    pub classes: Arc<[(LetterSet, String)]>,
     /// Names that the source defines, that the prelude does, or that we have made.
     taken: Set<String>,
     /// Names that are free for an index but not for a definition.
@@ -65,7 +67,17 @@ impl Printer {
     pub fn new(universe: LetterSet, named_letters: &LetterSet, taken: Set<String>) -> Self {
         let (scope, letter_names, made, known, called) = Default::default();
         let index_names = ["i", "j", "k", "m", "n"].map(String::from).into_iter().collect();
-        let mut printer = Printer { universe, taken, index_names, scope, letter_names, made, known, called };
+        let mut printer = Printer {
+            universe,
+            classes: Arc::default(),
+            taken,
+            index_names,
+            scope,
+            letter_names,
+            made,
+            known,
+            called,
+        };
         for (placeholder, wish) in PLACEHOLDERS.into_iter().zip(["c", "d"]) {
             if !named_letters.contains(placeholder) {
                 printer.letter_names.push((placeholder, printer.free_name(wish)));

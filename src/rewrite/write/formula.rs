@@ -11,6 +11,7 @@ use itertools::Itertools;
 use super::names::counter_names;
 use crate::hash::{Map, Set};
 use crate::letters::superscript;
+use crate::program::Condition;
 use crate::rewrite::polynomial::{Counter, Factor, Term, common_denominator};
 use crate::rewrite::print::Printer;
 use crate::rewrite::workshop::Workshop;
@@ -31,7 +32,11 @@ impl fmt::Display for Formula {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "closed form: {}", self.text)?;
         let width = self.legend.iter().map(|(name, _)| name.chars().count()).max().unwrap_or(0);
-        self.legend.iter().try_for_each(|(name, meaning)| writeln!(f, "  {name:width$}  {meaning}"))
+        for (name, meaning) in &self.legend {
+            let names = [name.as_str()].into_iter().chain(std::iter::repeat(""));
+            names.zip(meaning.lines()).try_for_each(|(name, line)| writeln!(f, "  {name:width$}  {line}"))?;
+        }
+        Ok(())
     }
 }
 
@@ -47,13 +52,14 @@ struct Writer {
 type Monomial = (String, Vec<String>);
 
 impl Workshop<'_> {
-    pub fn formula(&self, terms: &[Term]) -> Formula {
+    /// The legend may use the definitions that `printer` has made.
+    pub fn formula(&self, terms: &[Term], printer: &Printer) -> Formula {
         let mut terms = self.merged(terms);
         if let Some(rolled) = self.rolled(&terms).filter(|_| terms.len() > FEW_TERMS / 2) {
             terms = self.merged(&rolled);
         }
         let mut writer = Writer {
-            printer: self.printer.clone(),
+            printer: printer.clone(),
             names: counter_names(&terms),
             guards: Set::default(),
             legend: Map::default(),
@@ -80,22 +86,27 @@ impl Workshop<'_> {
 }
 
 impl Writer {
-    /// What `print` gives, unless it is too long to quote or needs definitions of its own.
+    /// What `print` gives, unless it is too long to quote or needs a definition that the program does not have.
     fn quote(&self, print: impl FnOnce(&mut Printer) -> String) -> Option<String> {
         let mut printer = self.printer.clone();
         let text = print(&mut printer);
-        (text.chars().count() <= LONGEST_QUOTE && printer.definitions().next().is_none()).then_some(text)
+        (text.chars().count() <= LONGEST_QUOTE
+            && printer.definitions().count() == self.printer.definitions().count())
+        .then_some(text)
     }
 
     fn counter(&mut self, counter: &Counter) -> String {
         let name = self.names[&counter.key()].clone();
-        let meaning = self.quote(|printer| {
-            let mut cases = counter.cases.iter().map(|(weight, test)| match counter.test() {
-                Some(_) => format!("the number of positions i where {}", printer.condition(test)),
-                None => format!("{weight} for each position i where {}", printer.condition(test)),
-            });
-            cases.join(", ")
-        });
+        let case = |(weight, test): &(UBig, Condition)| {
+            let test = self.quote(|printer| printer.condition(test))?;
+            Some(match counter.test() {
+                Some(_) => format!("the number of positions i where {test}"),
+                None => format!("{weight} for each position i where {test}"),
+            })
+        };
+        let cases = (counter.cases.len() <= FEW_TERMS)
+            .then(|| counter.cases.iter().map(case).collect::<Option<Vec<_>>>());
+        let meaning = cases.flatten().map(|cases| cases.join(",\n"));
         self.legend
             .insert(name.clone(), meaning.unwrap_or_else(|| "what one loop of the program counts".into()));
         name

@@ -9,7 +9,7 @@ use itertools::Itertools;
 
 pub use self::formula::Formula;
 use self::names::Names;
-pub use self::names::total;
+pub use self::names::{total, variables};
 use super::build;
 use super::polynomial::{Factor, LetterLoops, Term, common_denominator, whole_groups};
 use super::print::Printer;

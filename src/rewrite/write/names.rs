@@ -11,7 +11,7 @@ use crate::hash::{Map, Set};
 use crate::letters::LetterSet;
 use crate::program::{Amount, AmountKind, Argument, Condition, ConditionKind, Node, Point, Range};
 use crate::rewrite::build;
-use crate::rewrite::polynomial::{Counter, Factor, Term, count_before, hits_before};
+use crate::rewrite::polynomial::{Counter, Factor, LetterLoops, Term, count_before, hits_before};
 use crate::rewrite::print::PLACEHOLDERS;
 use crate::rewrite::workshop::Workshop;
 
@@ -44,10 +44,12 @@ pub fn counter_names(terms: &[Term]) -> Map<usize, String> {
 }
 
 /// What a counter adds up to, for use in a test.
-pub fn total(counter: &Rc<Counter>) -> Amount {
+pub fn total(counter: &Rc<Counter>, letters: &LetterLoops) -> Amount {
     let whole = Factor { counter: counter.clone(), skip: 0 };
     let name = || telling_name(counter).unwrap_or("hits".into());
-    whole.as_len().unwrap_or_else(|| build::named(&name(), Vec::new(), whole.amount()))
+    whole
+        .as_len()
+        .unwrap_or_else(|| build::named(&name(), variables(&counter.hit(), letters), whole.amount()))
 }
 
 fn telling_name(counter: &Counter) -> Option<String> {
@@ -69,14 +71,14 @@ fn telling_name(counter: &Counter) -> Option<String> {
     }
 }
 
-/// The letter variables that a condition uses, as arguments.
-fn variables(condition: &Condition, term: &Term) -> Vec<Argument> {
+/// Those of these letter variables that a condition uses, as arguments.
+pub fn variables(condition: &Condition, letters: &LetterLoops) -> Vec<Argument> {
     let nodes = Node::all_under([Node::Condition(condition)]);
     let is_used = |name: char| {
         let forms = [LetterSet::single(name), LetterSet::above(name)];
         nodes.iter().any(|node| matches!(node, Node::Condition(test) if matches!(&*test.kind, ConditionKind::Letter(_, set) if forms.contains(set))))
     };
-    let names = term.letters.iter().map(|&(name, _)| name).filter(|&name| is_used(name));
+    let names = letters.iter().map(|&(name, _)| name).filter(|&name| is_used(name));
     names.map(|name| Argument::Amount(AmountKind::Word(name.to_string()).into())).collect()
 }
 
@@ -136,7 +138,7 @@ fn define(
     shop: &mut Workshop,
 ) -> Bounded<Amount> {
     let (Factor { counter, skip }, index) = (factor, &factor.counter.index);
-    let letters = variables(&counter.hit(), term);
+    let letters = variables(&counter.hit(), &term.letters);
     let named_test = |test: &Condition, name: &str| match is_skipped && shop.cost(test) > SHORT_TEST {
         true => build::named_test(
             name,
@@ -158,10 +160,17 @@ fn define(
         build::named(name, letters.clone(), build::block(build::repeat(true, index, Range::WHOLE, body)))
     };
     let later = if *skip == 1 { format!("later_{name}") } else { format!("{name}_after_{skip}") };
-    if *skip > 1 && named.test().is_some() && letters.is_empty() {
+    if *skip > 1
+        && let Some(test) = counter.test()
+    {
         let by_counting = defined(&later, count_before(index, defined(name, Condition::all([])), *skip));
-        let (found, wanted) = (shop.lowering.series(&by_counting)?, shop.factor(factor)?);
-        if shop.differ(&found, &wanted)?.is_none() {
+        // A test with a letter variable cannot be lowered, but one of the position's own letter need not be.
+        let is_right = matches!(&*test.kind, ConditionKind::Letter(at, _) if *at == Point::at(index))
+            || letters.is_empty() && {
+                let (found, wanted) = (shop.lowering.series(&by_counting)?, shop.factor(factor)?);
+                shop.differ(&found, &wanted)?.is_none()
+            };
+        if is_right {
             return Ok(by_counting);
         }
     }

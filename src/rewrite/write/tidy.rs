@@ -69,31 +69,44 @@ impl Workshop<'_> {
             return None;
         }
         let joined = if terms.len() > FEW_TERMS { self.with_letters_joined(terms) } else { terms.to_vec() };
-        let (mut rolled, mut patterns) = (Vec::new(), Map::<_, Vec<(char, Vec<&Term>)>>::default());
-        for group in whole_groups(&joined) {
-            match first_letter(group[0]).filter(|_| group[0].letters.is_empty()) {
-                Some(letter) => {
-                    let texts =
-                        group.iter().map(|term| self.term_text(&self.abstracted(term, letter))).collect_vec();
-                    patterns.entry(texts).or_default().push((letter, group));
-                }
-                None => rolled.extend(group.into_iter().cloned()),
-            }
+        let once = self.rolled_by(&joined, 0, false);
+        // A table of pairs of letters takes one variable for each place, even where the two letters are the same.
+        let twice = (once.len() > 2).then(|| self.rolled_by(&self.rolled_by(&joined, 0, true), 1, true));
+        [once].into_iter().chain(twice).min_by_key(Vec::len).filter(|rolled| rolled.len() < terms.len())
+    }
+
+    /// Rolls up the terms that have `depth` loops over letters with one more. Its variable stands for
+    /// their first letter: wherever that is tested, or only `at_one_place`.
+    fn rolled_by(&self, terms: &[Term], depth: usize, at_one_place: bool) -> Vec<Term> {
+        let (mut rolled, mut patterns) =
+            (Vec::new(), Map::<_, Vec<(char, Vec<&Term>, Vec<Term>)>>::default());
+        for group in whole_groups(terms) {
+            let Some((letter, place)) = first_letter(group[0]).filter(|_| group[0].letters.len() == depth)
+            else {
+                rolled.extend(group.into_iter().cloned());
+                continue;
+            };
+            let general = group.iter().map(|term| {
+                self.abstracted(term, letter, at_one_place.then_some(&place), PLACEHOLDERS[depth])
+            });
+            let general = general.collect_vec();
+            let texts = general.iter().map(|term| self.term_text(term)).collect_vec();
+            patterns.entry((texts, &group[0].letters)).or_default().push((letter, group, general));
         }
         for instances in patterns.into_values() {
-            let letters = vec![(PLACEHOLDERS[0], instances.iter().map(|(letter, _)| *letter).collect())];
-            let (letter, group) = &instances[0];
-            if instances.len() > 1 && instances.iter().map(|(letter, _)| letter).all_unique() {
-                rolled.extend(
-                    group
-                        .iter()
-                        .map(|term| Term { letters: letters.clone(), ..self.abstracted(term, *letter) }),
-                );
+            let letters = || instances.iter().map(|(letter, ..)| *letter);
+            if instances.len() > 1 && letters().all_unique() {
+                let looped = |term: &Term| Term {
+                    letters: [term.letters.clone(), vec![(PLACEHOLDERS[depth], letters().collect())]]
+                        .concat(),
+                    ..term.clone()
+                };
+                rolled.extend(instances[0].2.iter().map(looped));
             } else {
-                rolled.extend(instances.into_iter().flat_map(|(_, group)| group).cloned());
+                rolled.extend(instances.into_iter().flat_map(|(_, group, _)| group).cloned());
             }
         }
-        (rolled.len() < terms.len()).then_some(rolled)
+        rolled
     }
 
     fn term_text(&self, term: &Term) -> String {
@@ -145,14 +158,15 @@ impl Workshop<'_> {
     }
 
     /// The term with a placeholder for `letter`, in tests for it and for the letters greater than it.
-    fn abstracted(&self, term: &Term, letter: char) -> Term {
+    fn abstracted(&self, term: &Term, letter: char, place: Option<&Point>, placeholder: char) -> Term {
         let greater = LetterSet::above(letter).intersection(&self.program.letters());
         let replace = |kind: &ConditionKind| match kind {
+            ConditionKind::Letter(at, _) if place.is_some_and(|place| place != at) => None,
             ConditionKind::Letter(at, set) if set.only() == Some(letter) => {
-                Some(Condition::letter(at, LetterSet::single(PLACEHOLDERS[0])))
+                Some(Condition::letter(at, LetterSet::single(placeholder)))
             }
             ConditionKind::Letter(at, set) if *set == greater && !set.is_empty() => {
-                Some(Condition::letter(at, LetterSet::above(PLACEHOLDERS[0])))
+                Some(Condition::letter(at, LetterSet::above(placeholder)))
             }
             _ => None,
         };
@@ -165,8 +179,8 @@ impl Workshop<'_> {
     }
 }
 
-/// The first letter that a term tests a position for.
-fn first_letter(term: &Term) -> Option<char> {
+/// The first letter that a term tests a position for, and where. A placeholder is none.
+fn first_letter(term: &Term) -> Option<(char, Point)> {
     let tests = term
         .factors
         .iter()
@@ -175,11 +189,8 @@ fn first_letter(term: &Term) -> Option<char> {
         .chain([&term.guard]);
     Node::all_under(tests.map(Node::Condition)).into_iter().find_map(|node| match node {
         Node::Condition(test) => {
-            if let ConditionKind::Letter(_, letters) = &*test.kind {
-                letters.only()
-            } else {
-                None
-            }
+            let ConditionKind::Letter(at, letters) = &*test.kind else { return None };
+            letters.only().filter(|letter| !PLACEHOLDERS.contains(letter)).zip(Some(at.clone()))
         }
         _ => None,
     })
