@@ -26,7 +26,7 @@ use crate::marble::Growth;
 /// A program of this many tokens is not worth more search.
 const SHORT: usize = 45;
 /// One of this many is worth a long search, since it is also slow to prove.
-const VAST: usize = 3_000;
+const VAST: usize = 1_500;
 const FEW_CLASSES: usize = 6;
 /// Steps for a way that may fail, or that only has to beat another.
 const MODEST: u64 = 2_000_000;

@@ -22,10 +22,10 @@ use crate::rewrite::polynomial::{Counter, Factor, Term};
 use crate::rewrite::print::PLACEHOLDERS;
 use crate::rewrite::workshop::{Rest, Workshop};
 
-const WIDE: i64 = 2;
+const WIDE: i64 = 3;
 const WIDEST: i64 = 1_000;
-const MOST_CASES: usize = 200;
-const MOST_KINDS: usize = 64;
+const MOST_CASES: usize = 60;
+const MOST_KINDS: usize = 32;
 /// With more products of two kinds, a fit will find counters that say it better.
 const MOST_PRODUCTS: usize = 6;
 
@@ -77,10 +77,10 @@ impl Workshop<'_> {
         });
         let (groups, gap) =
             (alike.into_values().collect_vec(), far.iter().map(|pairs| pairs.gap()).max().unwrap_or(1));
-        let (mut terms, mut alike) = (Vec::new(), Vec::new());
+        let (mut terms, mut within) = (Vec::new(), Vec::new());
         for (place, group) in groups.iter().enumerate() {
             let (own, mut partners) = (self.counter_of(group)?, Map::<UBig, Vec<&Kind>>::default());
-            alike.push((own.clone(), weight(group[0], group[0])));
+            within.push((own.clone(), weight(group[0], group[0])));
             groups[place + 1..]
                 .iter()
                 .for_each(|others| partners.entry(weight(group[0], others[0])).or_default().extend(others));
@@ -99,12 +99,12 @@ impl Workshop<'_> {
         terms.extend(self.near_pairs(&all, gap)?);
         // The formulas count hits in slices, where a test may not see all that it needs.
         let function = Rest::of(&self.lowering.emits(emits)?);
-        alike.retain(|(_, weight)| !weight.is_zero());
+        within.retain(|(_, weight)| !weight.is_zero());
         let each =
-            alike.iter().flat_map(|(own, weight)| times(among(own, gap, &Vec::new()), weight)).collect_vec();
+            within.iter().flat_map(|(own, weight)| times(among(own, gap, &Vec::new()), weight)).collect_vec();
         let left = self.minus(&function, &[&each[..], &terms].concat())?;
         let is_right = self.differ(&left.whole, &left.taken)?.is_none();
-        Ok(is_right.then(|| [self.for_each_letter(&alike, gap).unwrap_or(each), terms].concat()))
+        Ok(is_right.then(|| [self.for_each_letter(&within, gap).unwrap_or(each), terms].concat()))
     }
 
     /// The pairs within each of some counters as one pattern, if each counts a letter and all weigh the same.
@@ -123,9 +123,25 @@ impl Workshop<'_> {
 
     /// The same for one emit, if it compares two indices across a gap too wide to take case by case.
     pub(super) fn by_wide_pairs(&mut self, emit: &Emit) -> Bounded<Option<Vec<Term>>> {
-        let is_wide = |node: Node| matches!(node, Node::Condition(test) if matches!(*test.kind, ConditionKind::Order(..)) && node.free().len() > 1 && test.reach() >= WIDE);
-        let has_gap = Node::all_under(emit.conditions().iter().map(Node::Condition)).into_iter().any(is_wide);
-        if has_gap { self.by_pairs(std::slice::from_ref(emit)) } else { Ok(None) }
+        let conditions = emit.conditions();
+        let joint =
+            Node::all_under(conditions.iter().map(Node::Condition)).into_iter().filter_map(
+                |node| match node {
+                    Node::Condition(test) if node.children().is_empty() && node.free().len() > 1 => {
+                        Some(test)
+                    }
+                    _ => None,
+                },
+            );
+        let (orders, others): (Vec<_>, Vec<_>) =
+            joint.partition(|test| matches!(*test.kind, ConditionKind::Order(..)));
+        // One comparison of letters has a case for each, which a formula writes once for all.
+        let wide = if others.len() == 1 { WIDE - 1 } else { WIDE };
+        if orders.iter().any(|test| test.reach() >= wide) {
+            self.by_pairs(std::slice::from_ref(emit))
+        } else {
+            Ok(None)
+        }
     }
 
     /// `None` unless each emit comes apart into such pairs.

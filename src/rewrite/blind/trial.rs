@@ -11,7 +11,6 @@ use crate::rewrite::workshop::{Rest, Workshop};
 
 /// Floating point will do, since a choice that passes is then checked exactly.
 const ROUNDING: f64 = 1e-9;
-const FEW_COMBINATIONS: usize = 8;
 
 pub struct Trial<'r> {
     rest: &'r Rest,
@@ -70,7 +69,7 @@ impl<'r> Trial<'r> {
 
     /// Choices of about `skip` hits to skip that the samples allow, the least first and the surest last.
     pub fn choices(&mut self, top: &[Term], skip: usize, shop: &mut Workshop) -> Bounded<Vec<Vec<Term>>> {
-        let uniform = skipping(top, |_| skip);
+        let uniform = skipping(top, skip);
         if self.excess(&uniform, shop)?.is_some() {
             return Ok(Vec::new());
         }
@@ -82,27 +81,15 @@ impl<'r> Trial<'r> {
         places.clone().for_each(|(term, factor)| {
             by_counter.entry(top[term].factors[factor].counter.key()).or_default().push((term, factor))
         });
-        let each = places.map(|place| vec![place]).collect_vec();
+
         let lowered = self.lowered(uniform.clone(), by_counter.into_values().collect(), shop)?;
-        let least = self.lowered(lowered.clone(), each.clone(), shop)?;
+        let least = self.lowered(lowered.clone(), places.map(|place| vec![place]).collect(), shop)?;
         let is_whole = |terms: &[Term]| terms.iter().all(Term::is_whole);
-        let mut choices =
-            if is_whole(&least) || !is_whole(&lowered) { vec![least, lowered] } else { vec![lowered, least] };
-        // The rest must track each counter that skips, all at once, so many skips of one may cost less.
-        let plain = top
-            .iter()
-            .flat_map(|term| &term.factors)
-            .map(|factor| &factor.counter)
-            .filter(|counter| counter.test().is_some());
-        for only in plain.map(|counter| counter.key()).unique() {
-            let alone = skipping(top, |counter| if counter == only { 3 * skip } else { 0 });
-            if combinations(&choices[0]) > FEW_COMBINATIONS && self.excess(&alone, shop)?.is_none() {
-                let alone = self.lowered(alone, each.clone(), shop)?;
-                choices.insert(usize::from(combinations(&alone) >= combinations(&choices[0])), alone);
-            }
-        }
-        choices.push(uniform);
-        Ok(choices)
+        Ok(if is_whole(&least) || !is_whole(&lowered) {
+            vec![least, lowered, uniform]
+        } else {
+            vec![lowered, least, uniform]
+        })
     }
 
     /// Lowers the skips of each group of factors together, as far as the samples allow. Counters
@@ -128,25 +115,15 @@ impl<'r> Trial<'r> {
     }
 }
 
-/// The terms with each counter, known by its key, skipping some hits. One that stands again in a term
+/// The terms with each counter skipping some hits. One that stands again in a term
 /// skips one more, since such products are what pairs and triples come to.
-fn skipping(top: &[Term], skip: impl Fn(usize) -> usize) -> Vec<Term> {
+fn skipping(top: &[Term], skip: usize) -> Vec<Term> {
     let mut terms = top.to_vec();
     for term in &mut terms {
         let counters = term.factors.iter().map(|factor| factor.counter.key()).collect_vec();
         for (place, factor) in term.factors.iter_mut().enumerate() {
-            factor.skip = skip(counters[place])
-                + counters[..place].iter().filter(|&&other| other == counters[place]).count();
+            factor.skip = skip + counters[..place].iter().filter(|&&other| other == counters[place]).count();
         }
     }
     terms
-}
-
-/// In how many ways the counters can stand against the hits that they skip.
-fn combinations(terms: &[Term]) -> usize {
-    let mut most: Map<usize, usize> = Map::default();
-    for Factor { counter, skip } in terms.iter().flat_map(|term| &term.factors) {
-        most.entry(counter.key()).and_modify(|most| *most = (*most).max(*skip)).or_insert(*skip);
-    }
-    most.into_values().fold(1, |product, skip| product.saturating_mul(skip + 1))
 }
