@@ -40,11 +40,13 @@ struct Level<'r> {
     may_cut: bool,
 }
 
-impl Outcome {
-    fn or_best(self, best: Best) -> Outcome {
-        best.terms().map_or(self, Outcome::Found)
+impl From<Best> for Outcome {
+    fn from(best: Best) -> Self {
+        best.terms().map_or(Outcome::Negative(None), Outcome::Found)
     }
+}
 
+impl Outcome {
     fn terms(self) -> Option<Vec<Term>> {
         if let Outcome::Found(terms) = self { Some(terms) } else { None }
     }
@@ -72,13 +74,13 @@ impl Workshop<'_> {
         }
         best.offer(self.venture(MODEST, |shop| shop.fit(rest, degree, Reach::Derived))?, self)?;
         if best.is_within(SHORT * degree.max(1)) {
-            return Ok(Outcome::Negative(None).or_best(best));
+            return Ok(best.into());
         }
         if !best.exists() {
             return self.by_growth(level, graph);
         }
         best.improve(MODEST, self, |shop| Ok(shop.by_growth(level, graph)?.terms()))?;
-        Ok(Outcome::Negative(None).or_best(best))
+        Ok(best.into())
     }
 
     /// What the graph of a rest shows to be wrong with it.
@@ -117,7 +119,7 @@ impl Workshop<'_> {
                     None => Ok(None),
                 })?;
             }
-            return Ok(Outcome::Negative(None).or_best(best));
+            return Ok(best.into());
         }
         let graph = match graph {
             Some(sound) => sound,
@@ -138,7 +140,7 @@ impl Workshop<'_> {
             for way in graph.as_counter(&unit, self)? {
                 best.offer(Some(way), self)?;
             }
-            return Ok(Outcome::Negative(None).or_best(best));
+            return Ok(best.into());
         }
         let whole = |shop: &mut Self| match graph.top(&unit, shop)? {
             Some(top) => shop.below(level, &top),
@@ -153,7 +155,7 @@ impl Workshop<'_> {
         if !best.is_within(4 * SHORT * level.degree) {
             best.improve(2 * MODEST, self, |shop| Ok(whole(shop)?.terms()))?;
         }
-        Ok(Outcome::Negative(None).or_best(best))
+        Ok(best.into())
     }
 
     /// The dimension of what the terms of `top` are likely to leave, which tells how large its table will be.
@@ -188,7 +190,7 @@ impl Workshop<'_> {
                     best.improve(MODEST / 2, self, |shop| {
                         Ok(go_on(shop)?.terms().map(|lower| [&terms[..], &lower].concat()))
                     })?;
-                    return Ok(Outcome::Negative(None).or_best(best));
+                    return Ok(best.into());
                 }
                 match go_on(self)? {
                     Outcome::Found(lower) => best.offer(Some([terms, lower].concat()), self)?,
@@ -197,10 +199,10 @@ impl Workshop<'_> {
                 }
                 // One more choice may give a shorter program, but more skips only make a large table larger.
                 if best.is_within(SHORT * (1 + degree)) || best.exists() && !best.is_within(VAST) {
-                    return Ok(Outcome::Negative(None).or_best(best));
+                    return Ok(best.into());
                 }
             }
         }
-        Ok(Outcome::Negative(None).or_best(best))
+        Ok(best.into())
     }
 }

@@ -90,7 +90,10 @@ impl Workshop<'_> {
         let mut groups: Map<&[(char, LetterSet)], Vec<&Term>> = Map::default();
         terms.iter().for_each(|term| groups.entry(&term.letters).or_default().push(term));
         let group = |(letters, terms): (&[(char, LetterSet)], Vec<&Term>)| match form {
-            Form::Series if letters.is_empty() => (Vec::new(), build::emit(sum(&terms, &names, true))),
+            // A named guard takes no letter.
+            Form::Series if letters.is_empty() || terms.iter().all(|term| term.guard.is(true)) => {
+                (letters.to_vec(), build::emit(sum(&terms, &names, true)))
+            }
             _ => (letters.to_vec(), loops(&terms, &names)),
         };
         Ok(Draft(groups.into_iter().map(group).collect()))
