@@ -3,9 +3,9 @@
 
 use itertools::Itertools;
 
-use super::Goal;
 use super::apart::{MOST_PIECES, independent, joined, summands};
 use super::cases::{by_order, cases};
+use super::{FEW_CLASSES, Goal};
 use crate::budget::Bounded;
 use crate::lower::{Emit, by_series, flatten};
 use crate::program::{Condition, Node, Shape};
@@ -29,7 +29,10 @@ impl Workshop<'_> {
             }
         }
         let together = match self.by_common_factors(&hard, goal.degree)? {
-            None if goal.degree > 1 && !hard.is_empty() => self.by_pairs(&hard)?,
+            // Over many letters the fit comes later, and says one summand better.
+            None if goal.degree > 1 && hard.len() > usize::from(self.alphabet().len() > FEW_CLASSES) => {
+                self.by_pairs(&hard)?
+            }
             found => found,
         };
         if let Some(rest) = together {

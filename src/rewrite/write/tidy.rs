@@ -148,10 +148,9 @@ impl Workshop<'_> {
         }
         for (mut term, letters) in groups.into_values() {
             term.factors.pop();
-            term.factors.push(Factor {
-                counter: Counter::of(&self.index, Condition::letter(&Point::at(&self.index), letters)),
-                skip: 0,
-            });
+            let is_any = self.program.letters().difference(&letters).is_empty();
+            let test = Condition::all((!is_any).then(|| Condition::letter(&Point::at(&self.index), letters)));
+            term.factors.push(Factor { counter: Counter::of(&self.index, test), skip: 0 });
             joined.push(term);
         }
         joined
