@@ -50,6 +50,7 @@ pub enum Verdict {
 
 /// Decides a series of polynomial growth: by the random search, and then by refinement.
 fn decide(series: &Minimal, budget: &Budget) -> Bounded<Verdict> {
+    let _stage = budget.enter("deciding blindness");
     let mut search = Search::new(series, budget)?;
     match search.begin()? {
         Some(pattern) => Ok(Verdict::NotBlind(pattern)),

@@ -27,7 +27,6 @@ pub fn refine(series: &Minimal, budget: &Budget) -> Bounded<Verdict> {
 
 /// Refines, and lets a search keep pace: an orbit can be exponential where a witness is short.
 pub(super) fn beside(search: Option<&mut Search>, series: &Minimal, budget: &Budget) -> Bounded<Verdict> {
-    let _stage = budget.enter("deciding blindness");
     let mut refinement = Refinement { series, search, effort: 0, budget };
     let mut graph = Graph::of(series);
     loop {

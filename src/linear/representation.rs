@@ -28,6 +28,8 @@ type ZeroTest = fn(&Representation, &Budget) -> Bounded<bool>;
 
 /// More cost more than a guess of the exact subspace does.
 const FEW_PRIMES: usize = 3;
+/// So short a search is not worth doing in another way.
+const FEW_STEPS: usize = 100_000;
 /// For the primes next below `2^61`.
 const BY_PRIMES: [ZeroTest; 12] = [
     Representation::is_zero_modulo::<1>,
@@ -91,7 +93,8 @@ impl Representation {
     ///
     /// It is enough to span either the vectors of all prefixes or those of all suffixes. One may
     /// be far cheaper than the other, so they take turns, each doing as much work as the other.
-    /// If the numbers swell, it first asks whether there is any such word, which can be told without them.
+    /// If the numbers swell or the vectors fill up, it first asks whether there is any such word, which
+    /// can be told modulo primes.
     /// For that, `bits` may say that the values are integers, and bound those of words up to some length.
     pub fn shortest_nonzero(
         &self,
@@ -100,7 +103,8 @@ impl Representation {
     ) -> Bounded<Option<Vec<Symbol>>> {
         let mirror = self.transposed();
         let mut searches = [Spanning::new(self, budget)?, Spanning::new(&mirror, budget)?];
-        let mut surely_exists = false;
+        let (mut surely_exists, started) = (false, budget.steps());
+        let steps_modulo = (self.dimension.pow(2) * self.matrices.len() / 16 + FEW_STEPS) as u64;
         loop {
             let backward = searches[1].work < searches[0].work;
             let search = &mut searches[usize::from(backward)];
@@ -112,7 +116,7 @@ impl Representation {
                 }
                 return Ok(Some(word));
             }
-            if !surely_exists && vector.is_swollen() {
+            if !surely_exists && (vector.is_swollen() || budget.steps() - started > steps_modulo) {
                 if search.series.is_zero(&bits, budget)? {
                     return Ok(None);
                 }

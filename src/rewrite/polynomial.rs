@@ -93,6 +93,13 @@ impl Counter {
         Condition::any(self.cases.iter().map(|(_, test)| test.clone()))
     }
 
+    /// How many letters before and after its position the test reads, if it reads nothing else and fails
+    /// unless they are there. Then a slice has just the hits whose window lies in it.
+    pub fn window(&self) -> Option<[i64; 2]> {
+        let (read, needed) = sight(self.test()?, &self.index)?;
+        (read == needed).then_some(read)
+    }
+
     /// The loop's body, with each weight times `scale`. What all of several cases ask first is asked once.
     pub fn body(&self, scale: &UBig) -> Vec<Statement> {
         let (mut tests, mut shared) =
@@ -111,6 +118,32 @@ impl Counter {
         };
         let body = self.cases.iter().zip(tests).flat_map(case).collect();
         build::when(&Condition::all(shared), body)
+    }
+}
+
+/// How far to each side a test of nearby letters reads, and how far the word must go for it to hold.
+fn sight(test: &Condition, index: &Index) -> Option<([i64; 2], [i64; 2])> {
+    let join = |x: [i64; 2], y: [i64; 2], pick: fn(i64, i64) -> i64| [pick(x[0], y[0]), pick(x[1], y[1])];
+    let spanning = |p: &Point, q: &Point| {
+        let sides = [-p.offset.min(q.offset).min(0), p.offset.max(q.offset).max(0)];
+        (p.index() == Some(index) && q.index() == Some(index)).then_some((sides, sides))
+    };
+    let joined = |parts: &[Condition], pick| {
+        let sights: Vec<_> = parts.iter().map(|part| sight(part, index)).collect::<Option<_>>()?;
+        sights.into_iter().reduce(|x, y| (join(x.0, y.0, i64::max), join(x.1, y.1, pick)))
+    };
+    match &*test.kind {
+        ConditionKind::Constant(_) => Some(Default::default()),
+        ConditionKind::Letter(at, _) => spanning(at, at),
+        ConditionKind::Letters(p, _, q) => spanning(p, q),
+        ConditionKind::Matches(Range { start, end }, _) if start.offset < end.offset => {
+            spanning(start, &end.plus(-1))
+        }
+        ConditionKind::Not(body) => Some((sight(body, index)?.0, [0, 0])),
+        ConditionKind::Call(_, body) => sight(body, index),
+        ConditionKind::All(parts) => joined(parts, i64::max),
+        ConditionKind::Any(parts) => joined(parts, i64::min),
+        _ => None,
     }
 }
 
@@ -134,9 +167,9 @@ pub fn hits_before(index: &Index, hit: &Condition, count: usize) -> Condition {
     before(index, index, hit, count)
 }
 
-/// The same by counting, which is right only if `hit` does not look past its position.
-pub fn count_before(index: &Index, counter: Amount, count: usize) -> Condition {
-    let amount = AmountKind::On(counter, Range { start: Point::ZERO, end: Point::at(index) }).into();
+/// The same by counting in a prefix, where a test may not see all that it needs.
+pub fn count_before(end: Point, counter: Amount, count: usize) -> Condition {
+    let amount = AmountKind::On(counter, Range { start: Point::ZERO, end }).into();
     build::compared(amount, Comparison::GreaterOrEqual, count)
 }
 
@@ -173,6 +206,13 @@ impl Term {
         Term::new(RBig::ONE, Condition::all([]), vec![factor])
     }
 
+    /// The ways to choose `count` hits, from all but the first `skip`.
+    pub fn choices(counter: &Rc<Counter>, skip: usize, count: usize) -> Self {
+        let factors = (skip..skip + count).map(|skip| Factor { counter: counter.clone(), skip });
+        let orders: UBig = (1..=count).map(UBig::from).product();
+        Term::new(RBig::ONE / orders, Condition::all([]), factors.collect())
+    }
+
     pub fn constant(value: impl Into<RBig>, guard: Condition) -> Self {
         Term::new(value.into(), guard, Vec::new())
     }
@@ -185,6 +225,17 @@ impl Term {
             letters: [&self.letters[..], &other.letters].concat(),
             pool: [&self.pool[..], &other.pool].concat(),
         }
+    }
+
+    /// The term with its guard and the tests of its counters changed.
+    pub fn with_tests(&self, change: impl Fn(&Condition) -> Condition) -> Term {
+        let changed = |(counter, skips): (&Rc<Counter>, Vec<usize>)| {
+            let cases = counter.cases.iter().map(|(weight, test)| (weight.clone(), change(test))).collect();
+            let counter = Rc::new(Counter { index: counter.index.clone(), cases });
+            skips.into_iter().map(move |skip| Factor { counter: counter.clone(), skip })
+        };
+        let factors = self.skips().into_iter().flat_map(changed).collect();
+        Term { guard: change(&self.guard), factors, ..self.clone() }
     }
 
     /// The coefficient times a multiple of its denominator.

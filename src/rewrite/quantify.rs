@@ -60,7 +60,7 @@ impl Workshop<'_> {
         names == PLACEHOLDERS.len()
             && removed <= names
             && classes.iter().all(|class| class.only().is_some())
-            && (5..=MOST_LETTER_CASES).contains(&classes.len().pow(removed as u32))
+            && (5..=MOST_LETTER_CASES).contains(&classes.len().saturating_pow(removed as u32))
     }
 
     /// A polynomial of degree at most 1, if each nest has only that many loops that are needed.

@@ -133,6 +133,41 @@ fn pairs_across_a_gap() {
     insta::assert_snapshot!(sources.map(|source| shown(source, Form::Loops)).join("\n====\n"));
 }
 
+#[test]
+fn chains_of_hits() {
+    let sources = [
+        "for i { for j in i + 3.. { for k in j + 3.. { if w[i] == 'a' && w[j] == 'a' && w[k] == 'a' { emit 1; } } } }",
+        "alphabet \"ACGT\";\nfor i { for j in i + 1.. { if w[i] == w[j] && w[i + 1] == w[j + 1] && w[i + 2] == w[j + 2] { emit 1; } } }",
+    ];
+    insta::assert_snapshot!(sources.map(|source| shown(source, Form::Loops)).join("\n====\n"));
+}
+
+/// The formulas count hits in slices, and each of these tests sees another part of one.
+#[test]
+fn gaps_suit_tests_that_look_around() {
+    let tests = [
+        "w[@ - 1..=@] == \"aa\"",
+        "w[@ + 2] == 'a'",
+        "w[@ - 2] == 'a' && w[@] == 'b'",
+        "w[@ + 1] != 'a'",
+        "(w[@] == 'a' || w[@ + 1] == 'a')",
+        "w[@] == w[@ + 1]",
+        "before(@ + 3)",
+    ];
+    for (test, indices) in tests.into_iter().cartesian_product([&["i", "j"][..], &["i", "j", "k"]]) {
+        let gap = 6 / indices.len();
+        let loops =
+            indices.iter().tuple_windows().map(|(last, next)| format!("for {next} in {last} + {gap}.. {{"));
+        let source = format!(
+            "alphabet \"ab\"; def before(p) = w[p - 3..p - 1] == \"ab\"; for i {{ {} if {} {{ emit 1; }} {}",
+            loops.format(" "),
+            indices.iter().map(|index| test.replace('@', index)).format(" && "),
+            "}".repeat(indices.len())
+        );
+        assert_eq!(rewritten(&source, Form::Loops).after, Some(Shape { depth: indices.len(), blind: true }));
+    }
+}
+
 /// Each needs one of the ways that avoid a large table.
 #[test]
 fn hard_programs_come_out_small() {
@@ -140,6 +175,10 @@ fn hard_programs_come_out_small() {
         (
             400,
             "for i { for j in i + 12.. { if w[i - 1..=i] == \"ab\" && w[j - 1..=j] == \"ab\" { emit 1; } } }",
+        ),
+        (
+            3_000,
+            "for i { for j in i + 4.. { if i % 2 == 0 && w[j] == 'a' || j % 2 == 0 && w[i] == 'a' { emit 1; } } }",
         ),
         (900, "for i { for j in i + 4.. { if w[i] != w[j] { emit 1; } } }"),
         (300, "for i { for j { if count(\"bcc\") on w[j..=i + 1] % 2 == 0 { emit 1; } } }"),

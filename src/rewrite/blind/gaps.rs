@@ -1,16 +1,16 @@
-//! Formulas for the pairs of hits that are at least `gap` letters apart.
+//! Formulas for the pairs and triples of hits that are at least `gap` letters apart.
 //!
 //! Descent would need a table of all that a window of that width can hold. Here a position adds a
-//! number that a test can count in a slice, with one `if` for each of its binary digits.
+//! small number of [hits](super::hits), which tests can count.
 
 use std::rc::Rc;
 
 use dashu_int::UBig;
 use dashu_ratio::RBig;
+use itertools::Itertools;
 
-use crate::program::{
-    Amount, AmountKind, Argument, Comparison, Condition, ConditionKind, Index, Node, Point, Range,
-};
+use super::hits::{Cases, Hits, digits};
+use crate::program::{AmountKind, Argument, Comparison, Condition, Index, Point, Range};
 use crate::rewrite::build;
 use crate::rewrite::polynomial::{Counter, Factor, LetterLoops, Term};
 use crate::rewrite::write::{total, variables};
@@ -18,29 +18,48 @@ use crate::rewrite::write::{total, variables};
 /// For two hits of one counter.
 ///
 /// Number the hits. Two whose numbers differ by `gap` or more are far enough apart, and there are
-/// `(n − gap + 1)(n − gap) / 2` such pairs. Each hit has fewer than `gap` other partners after it.
+/// `(n − gap + 1)(n − gap) / 2` such pairs. The other partners of a hit are among the next `gap − 1`.
 pub fn among(counter: &Rc<Counter>, gap: usize, letters: &LetterLoops) -> Vec<Term> {
-    let arguments = variables(&counter.hit(), letters);
-    let (at, later, [behind, ahead]) = (Point::at(&counter.index), Index::fresh("j"), sight(counter));
-    let between = on(total(counter, letters), Point::ZERO, Point::at(&later).plus(ahead));
-    let test = Condition::all([
-        counter.hit().renamed(&counter.index, &later),
-        build::compared(between, Comparison::Less, gap - 1),
-    ]);
-    let range = Range { start: Point::ZERO.plus(gap as i64 - 1 + behind), end: Point::LEN };
-    let count = build::block(build::repeat(
-        false,
-        &later,
-        range,
-        build::when(&test, build::emit(build::number(1u8))),
-    ));
-    let after = on(build::named("far_hits", arguments.clone(), count), at.plus(1 - behind), Point::LEN);
-    let partners = build::named("partners", [vec![Argument::Point(at)], arguments].concat(), after);
-    let factors = [gap - 1, gap].map(|skip| Factor { counter: counter.clone(), skip });
-    let always = Condition::all([]);
-    let most = Term::new(RBig::ONE / RBig::from(2), always.clone(), factors.into());
-    let terms = [most].into_iter().chain(at_hits(counter, always, digits(&partners, gap - 1)));
+    let (hits, at, most) = (Hits::of(counter, letters, i64::MAX), Point::at(&counter.index), gap - 1);
+    let later = Index::fresh("j");
+    let partners = match (hits.count(&before(&Point::at(&later))), &hits.on_slices) {
+        (Some(between), Some((_, [behind, _]))) => {
+            let arguments = variables(&counter.hit(), letters);
+            let test = [hits.at(&Point::at(&later)), build::compared(between, Comparison::Less, most)];
+            let body = build::when(&Condition::all(test), build::emit(build::number(1u8)));
+            let count = build::repeat(false, &later, from(&Point::ZERO.plus(most as i64 + behind)), body);
+            let count = build::named("far_hits", arguments.clone(), build::block(count));
+            let count = AmountKind::On(count, from(&at.plus(1 - behind))).into();
+            digits(&build::named("partners", [vec![Argument::Point(at)], arguments].concat(), count), most)
+        }
+        _ => (1..gap).map(|d| (UBig::ONE, is_far(&hits, &at, d, gap, true))).collect(),
+    };
+    let terms = [Term::choices(counter, most, 2)].into_iter().chain(at_hits(counter, always(), partners));
     terms.map(|term| Term { letters: letters.clone(), ..term }).collect()
+}
+
+/// For three hits of one counter.
+///
+/// Call two hits *close* if they are far enough apart, but their numbers differ by only `d ≤ h = gap − 1`.
+/// The triples with no close pair are `C(n − 2h, 3)`, and those with two are counted at their middle. A
+/// close pair is the only one in `n − 2h − d − 1` triples, and in a few more if it is near an end.
+pub fn triples(counter: &Rc<Counter>, gap: usize) -> Vec<Term> {
+    let (hits, at, h) = (Hits::of(counter, &Vec::new(), i64::MAX), Point::at(&counter.index), gap - 1);
+    let [backward, forward] =
+        [false, true].map(|is_after| (1..=h).map(|d| is_far(&hits, &at, d, gap, is_after)).collect_vec());
+    let middles = backward.iter().cartesian_product(&forward).map(|(x, y)| vec![x.clone(), y.clone()]);
+    let (mut terms, mut cases) = (vec![Term::choices(counter, 2 * h, 3)], middles.collect_vec());
+    for (d, is_far) in (1..).zip(&forward) {
+        let pairs = Counter::of(&counter.index, Condition::all([counter.hit(), is_far.clone()]));
+        terms.push(product(&pairs, counter, 2 * h + d + 1));
+        let (left, right) = ((&before(&at), h), (&from(&at.plus(1)), h + d));
+        for (by, ((long, least), (short, most))) in (1..=h).cartesian_product([(left, right), (right, left)])
+        {
+            cases.push(vec![is_far.clone(), hits.at_least(least + by, long), hits.at_most(most - by, short)]);
+        }
+    }
+    let cases = cases.into_iter().map(|tests| (UBig::ONE, Condition::all(tests))).collect();
+    terms.into_iter().chain(at_hits(counter, always(), cases)).collect()
 }
 
 /// For a hit of each of two counters that have none in common, in either order.
@@ -48,73 +67,57 @@ pub fn among(counter: &Rc<Counter>, gap: usize, letters: &LetterLoops) -> Vec<Te
 /// A hit of the first has `k` places near it. If the second has `k` hits or more, those partners are all
 /// but `k` of them, and one more for each near place that is no hit. If it has fewer, they are few enough to count.
 pub fn across(first: &Rc<Counter>, second: &Rc<Counter>, gap: usize) -> Vec<Term> {
-    let (at, near, [behind, ahead]) = (Point::at(&first.index), 2 * (gap - 1), sight(second));
-    let (gap, count) = (gap as i64, total(second, &Vec::new()));
-    let factors =
-        [(first, 0), (second, near)].map(|(counter, skip)| Factor { counter: counter.clone(), skip });
-    let misses = (1 - gap..gap).filter(|&distance| distance != 0).map(|distance| {
-        let there = at.plus(distance);
-        let hit = second.hit().substituted(&second.index, &there);
-        let needs_no_bounds = matches!(*hit.kind, ConditionKind::Letter(ref point, _) if *point == there);
-        (
-            UBig::ONE,
-            Condition::all(
-                [hit].into_iter().chain(there.is_inside().into_iter().filter(|_| !needs_no_bounds)),
-            )
-            .negated(),
-        )
-    });
-    let sides = [
-        on(count.clone(), Point::ZERO, at.plus(1 - gap + ahead)),
-        on(count.clone(), at.plus(gap - behind), Point::LEN),
-    ];
-    let few = sides.iter().flat_map(|side| digits(side, near.saturating_sub(1)));
-    let has_enough = build::compared(count.clone(), Comparison::GreaterOrEqual, near);
+    let is_swapped = first.window().is_some() && second.window().is_none();
+    let (first, second) = if is_swapped { (second, first) } else { (first, second) };
+    let (at, near, gap) = (Point::at(&first.index), 2 * (gap - 1), gap as i64);
+    let hits = Hits::of(second, &Vec::new(), gap);
+    let misses = hits.misses(&at, (1 - gap..gap).filter(|&distance| distance != 0));
+    let sides = [before(&at.plus(1 - gap)), from(&at.plus(gap))];
+    let few = sides.iter().flat_map(|side| hits.as_cases(near.saturating_sub(1), side)).collect();
+    let has_enough = build::compared(total(second, &Vec::new()), Comparison::GreaterOrEqual, near);
     let rests = [at_hits(first, has_enough.clone(), misses), at_hits(first, has_enough.negated(), few)];
-    [Term::new(RBig::ONE, Condition::all([]), factors.into())]
-        .into_iter()
-        .chain(rests.into_iter().flatten())
-        .collect()
+    [product(first, second, near)].into_iter().chain(rests.into_iter().flatten()).collect()
 }
 
-/// How many letters before and after its position a counter's test seems to read.
-fn sight(counter: &Counter) -> [i64; 2] {
-    let (test, mut sight) = (counter.hit(), [0, 0]);
-    for node in Node::all_under([Node::Condition(&test)]) {
-        // Of the two ends of a slice, the second is left out.
-        for (place, point) in
-            node.points().into_iter().enumerate().filter(|(_, point)| point.index() == Some(&counter.index))
-        {
-            let is_end = place == 1
-                && !matches!(node, Node::Condition(test) if matches!(*test.kind, ConditionKind::Letters(..)));
-            sight = [sight[0].max(-point.offset), sight[1].max(point.offset - i64::from(is_end))];
-        }
-    }
-    sight
+/// That a hit has a `d`th one after it, or before it, and that this is far enough away.
+fn is_far(hits: &Hits, at: &Point, d: usize, gap: usize, is_after: bool) -> Condition {
+    let (other, gap) = (Index::fresh("j"), gap as i64);
+    let there = Point::at(&other);
+    let (side, far, between) = match is_after {
+        true => ("after", from(&at.plus(gap)), Range { start: at.plus(1), end: there.clone() }),
+        false => ("before", before(&at.plus(1 - gap)), Range { start: there.plus(1), end: at.clone() }),
+    };
+    let test = match hits.count(&between) {
+        Some(count) => build::compared(count, Comparison::Equal, d - 1),
+        None => Condition::all([hits.at_least(d - 1, &between), hits.at_most(d - 1, &between)]),
+    };
+    let test = Condition::exists(&other, far, Condition::all([hits.at(&there), test]));
+    build::named_test(&format!("hit_{d}_{side}_is_far"), vec![Argument::Point(at.clone())], test)
 }
 
-fn on(series: Amount, start: Point, end: Point) -> Amount {
-    AmountKind::On(series, Range { start, end }).into()
+fn always() -> Condition {
+    Condition::all([])
 }
 
-/// For an amount up to `most`, the value of each binary digit and the test that it is 1.
-fn digits(amount: &Amount, most: usize) -> impl Iterator<Item = (UBig, Condition)> {
-    (0..usize::BITS - most.leading_zeros()).map(move |place| {
-        let value = UBig::ONE << place as usize;
-        let modulus = (2 << place <= most).then(|| &value * 2u8);
-        let comparison =
-            if place == 0 && modulus.is_some() { Comparison::Equal } else { Comparison::GreaterOrEqual };
-        (value.clone(), ConditionKind::Value { amount: amount.clone(), modulus, comparison, value }.into())
-    })
+fn before(end: &Point) -> Range {
+    Range { start: Point::ZERO, end: end.clone() }
+}
+
+fn from(start: &Point) -> Range {
+    Range { start: start.clone(), end: Point::LEN }
+}
+
+/// One counter times another that skips some hits.
+fn product(first: &Rc<Counter>, second: &Rc<Counter>, skip: usize) -> Term {
+    let factors =
+        [(first, 0), (second, skip)].map(|(counter, skip)| Factor { counter: counter.clone(), skip });
+    Term::new(RBig::ONE, always(), factors.into())
 }
 
 /// Under a guard, the sum of some cases over the hits of a counter, unless there are none.
-fn at_hits(
-    counter: &Counter,
-    guard: Condition,
-    cases: impl Iterator<Item = (UBig, Condition)>,
-) -> Option<Term> {
-    let cases: Vec<_> = cases.map(|(weight, test)| (weight, Condition::all([counter.hit(), test]))).collect();
+fn at_hits(counter: &Counter, guard: Condition, cases: Cases) -> Option<Term> {
+    let cases: Cases =
+        cases.into_iter().map(|(weight, test)| (weight, Condition::all([counter.hit(), test]))).collect();
     (!cases.is_empty()).then(|| {
         let counter = Counter { index: counter.index.clone(), cases }.into();
         Term::new(RBig::ONE, guard, vec![Factor { counter, skip: 0 }])

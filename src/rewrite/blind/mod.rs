@@ -5,8 +5,10 @@
 mod apart;
 mod bounded;
 pub mod cases;
+mod chains;
 mod descent;
 mod gaps;
+mod hits;
 mod near;
 mod pairs;
 mod parts;
@@ -103,13 +105,14 @@ impl Workshop<'_> {
         let (budget, rest, mut best) = (self.budget, Rest::of(goal.function), Best::default());
         // A fit over many letters needs many samples, and a part has few letters that matter.
         let fit_first = self.alphabet().len() <= FEW_CLASSES && self.as_written(goal.emits).is_none();
+        let mut are_parts_unfinished = false;
         for is_fit in [fit_first, !fit_first] {
             if !best.is_within(2 * SHORT) {
                 let find =
                     || if is_fit { self.fit(&rest, goal.degree, Reach::Own) } else { self.by_parts(goal) };
-                let found =
-                    budget.attempt(if is_fit && best.exists() { MODEST } else { AMPLE }, find)?.flatten();
-                best.offer(found, self)?;
+                let found = budget.attempt(if is_fit && best.exists() { MODEST } else { AMPLE }, find)?;
+                are_parts_unfinished |= !is_fit && found.is_none();
+                best.offer(found.flatten(), self)?;
             }
         }
         if best.is_within(SHORT * (1 + goal.degree)) && goal.degree > 1 || best.is_within(SHORT) {
@@ -122,12 +125,38 @@ impl Workshop<'_> {
             let steps = if best.is_within(8 * SHORT) { MODEST / 4 } else { MODEST };
             best.improve(steps, self, |shop| shop.descend(&rest, goal.degree, true))?;
         }
+        if !best.exists()
+            && goal.degree == 2
+            && let Some(long) = budget.attempt(MODEST, || self.by_pairs(goal.emits, usize::MAX))?.flatten()
+        {
+            best.improve(AMPLE / 2, self, |shop| shop.descend(&rest, goal.degree, true))?;
+            best.offer(Some(long), self)?;
+        }
+        if !best.exists() && are_parts_unfinished {
+            best.offer(self.by_turns(goal, &rest)?, self)?;
+        }
         match best.terms() {
             Some(terms) => Ok(terms),
             None => self.descend(&rest, goal.degree, true)?.ok_or_else(|| {
                 budget.exhausted(Limit::Fixed(descent::MOST_SKIPS, "hits skipped by one counter"))
             }),
         }
+    }
+
+    /// Descent and the parts take ever longer turns, since either may need far more steps than the other.
+    fn by_turns(&mut self, goal: Goal, rest: &Rest) -> Bounded<Option<Vec<Term>>> {
+        let budget = self.budget;
+        for turn in 0.. {
+            let (steps, started) = (AMPLE.saturating_mul(4 << (turn / 2)), budget.steps());
+            let found = budget.attempt(steps, || match turn % 2 {
+                0 => self.descend(rest, goal.degree, true),
+                _ => self.by_parts(goal),
+            })?;
+            if found.is_some() || budget.steps() - started < steps {
+                return Ok(found.flatten());
+            }
+        }
+        Ok(None)
     }
 
     /// With one loop or none, there is no outer index to get rid of, and the marble bimachine will do.

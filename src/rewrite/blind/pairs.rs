@@ -14,20 +14,19 @@ use super::gaps::{across, among};
 use super::near::only_on;
 use crate::budget::Bounded;
 use crate::hash::Map;
-
 use crate::letters::LetterSet;
 use crate::lower::Emit;
 use crate::program::{AmountKind, Condition, ConditionKind, Node, Point};
 use crate::rewrite::polynomial::{Counter, Factor, Term};
 use crate::rewrite::print::PLACEHOLDERS;
-use crate::rewrite::workshop::{Rest, Workshop};
+use crate::rewrite::workshop::Workshop;
 
 const WIDE: i64 = 3;
 const WIDEST: i64 = 1_000;
 const MOST_CASES: usize = 60;
 const MOST_KINDS: usize = 32;
-/// With more products of two kinds, a fit will find counters that say it better.
-const MOST_PRODUCTS: usize = 6;
+/// With more products of two kinds, a fit is likely to find counters that say it better.
+pub const FEW_PRODUCTS: usize = 6;
 
 /// Pairs of a position that passes the first test, and one that passes the second and is not before it.
 struct Pairs {
@@ -57,7 +56,7 @@ impl Pairs {
 }
 
 impl Workshop<'_> {
-    pub(super) fn by_pairs(&mut self, emits: &[Emit]) -> Bounded<Option<Vec<Term>>> {
+    pub(super) fn by_pairs(&mut self, emits: &[Emit], most_products: usize) -> Bounded<Option<Vec<Term>>> {
         let Some(all) = self.pairs_of(emits) else { return Ok(None) };
         let far = all.iter().filter(|pairs| pairs.counts(usize::MAX)).collect_vec();
         let Some(kinds) = self.kinds(&far)? else { return Ok(None) };
@@ -88,23 +87,16 @@ impl Workshop<'_> {
                 terms.extend(times(across(&own, &self.counter_of(&others)?, gap), &weight));
             }
         }
-        if terms
-            .iter()
-            .filter(|term| matches!(&term.factors[..], [x, y] if x.counter.key() != y.counter.key()))
-            .count()
-            > MOST_PRODUCTS
-        {
+        let is_mixed =
+            |term: &&Term| matches!(&term.factors[..], [x, y] if x.counter.key() != y.counter.key());
+        if terms.iter().filter(is_mixed).count() > most_products {
             return Ok(None);
         }
         terms.extend(self.near_pairs(&all, gap)?);
-        // The formulas count hits in slices, where a test may not see all that it needs.
-        let function = Rest::of(&self.lowering.emits(emits)?);
         within.retain(|(_, weight)| !weight.is_zero());
         let each =
-            within.iter().flat_map(|(own, weight)| times(among(own, gap, &Vec::new()), weight)).collect_vec();
-        let left = self.minus(&function, &[&each[..], &terms].concat())?;
-        let is_right = self.differ(&left.whole, &left.taken)?.is_none();
-        Ok(is_right.then(|| [self.for_each_letter(&within, gap).unwrap_or(each), terms].concat()))
+            || within.iter().flat_map(|(own, weight)| times(among(own, gap, &Vec::new()), weight)).collect();
+        Ok(Some([self.for_each_letter(&within, gap).unwrap_or_else(each), terms].concat()))
     }
 
     /// The pairs within each of some counters as one pattern, if each counts a letter and all weigh the same.
@@ -138,7 +130,7 @@ impl Workshop<'_> {
         // One comparison of letters has a case for each, which a formula writes once for all.
         let wide = if others.len() == 1 { WIDE - 1 } else { WIDE };
         if orders.iter().any(|test| test.reach() >= wide) {
-            self.by_pairs(std::slice::from_ref(emit))
+            self.by_pairs(std::slice::from_ref(emit), FEW_PRODUCTS)
         } else {
             Ok(None)
         }

@@ -5,7 +5,8 @@ use itertools::Itertools;
 
 use super::apart::{MOST_PIECES, independent, joined, summands};
 use super::cases::{by_order, cases};
-use super::{FEW_CLASSES, Goal};
+use super::pairs::FEW_PRODUCTS;
+use super::{FEW_CLASSES, Goal, MODEST};
 use crate::budget::Bounded;
 use crate::lower::{Emit, by_series, flatten};
 use crate::program::{Condition, Node, Shape};
@@ -31,7 +32,7 @@ impl Workshop<'_> {
         let together = match self.by_common_factors(&hard, goal.degree)? {
             // Over many letters the fit comes later, and says one summand better.
             None if goal.degree > 1 && hard.len() > usize::from(self.alphabet().len() > FEW_CLASSES) => {
-                self.by_pairs(&hard)?
+                self.by_pairs(&hard, FEW_PRODUCTS)?
             }
             found => found,
         };
@@ -122,6 +123,9 @@ impl Workshop<'_> {
         if is_proper || factors.len() > 1 {
             return self.product(&factors.into_iter().map(|factor| vec![factor]).collect_vec(), degree);
         }
+        if let Some(terms) = self.by_chain(summand, degree)? {
+            return Ok(Some(terms));
+        }
         if degree > 1
             && let Some(terms) = self.by_wide_pairs(summand)?
         {
@@ -157,6 +161,12 @@ impl Workshop<'_> {
 
     /// The polynomial of some emits, if they are blind and of at most this degree.
     fn part(&mut self, emits: &[Emit], may_be_plain: bool, most: usize) -> Bounded<Option<Vec<Term>>> {
+        // A table of words has a chain for each, and is not to be given up for their number.
+        if let [emit] = emits
+            && let Some(Some(terms)) = self.budget.aside(MODEST, || self.by_chain(emit, most))?
+        {
+            return Ok(Some(terms));
+        }
         let (function, Some(Shape { depth: degree, blind: true })) = self.judge(emits)? else {
             return Ok(None);
         };

@@ -15,7 +15,7 @@ mod table;
 use dashu_int::UBig;
 use itertools::Itertools;
 
-pub use self::adjacent::conjunction;
+pub use self::adjacent::{conjunction, letter_by_letter};
 use self::dfa::{Dfa, numbered};
 use self::language::Side;
 use self::split::split;

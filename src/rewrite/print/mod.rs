@@ -19,7 +19,7 @@ use crate::program::{AmountKind, Argument, Base, Call, Index, Node, Point, Range
 use crate::syntax;
 
 /// Stand-ins for the variables of `for c in …`. They are noncharacters, which text does not use.
-pub const PLACEHOLDERS: [char; 2] = ['\u{FDD0}', '\u{FDD1}'];
+pub const PLACEHOLDERS: [char; 6] = ['\u{FDD0}', '\u{FDD1}', '\u{FDD2}', '\u{FDD3}', '\u{FDD4}', '\u{FDD5}'];
 
 /// How tightly an expression holds together, from loosest to tightest.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -78,7 +78,7 @@ impl Printer {
             known,
             called,
         };
-        for (placeholder, wish) in PLACEHOLDERS.into_iter().zip(["c", "d"]) {
+        for (placeholder, wish) in PLACEHOLDERS.into_iter().zip(["c", "d", "e", "f", "g", "h"]) {
             if !named_letters.contains(placeholder) {
                 printer.letter_names.push((placeholder, printer.free_name(wish)));
             }

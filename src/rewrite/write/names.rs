@@ -160,12 +160,11 @@ fn define(
         build::named(name, letters.clone(), build::block(build::repeat(true, index, Range::WHOLE, body)))
     };
     let later = if *skip == 1 { format!("later_{name}") } else { format!("{name}_after_{skip}") };
-    if *skip > 1
-        && let Some(test) = counter.test()
-    {
-        let by_counting = defined(&later, count_before(index, defined(name, Condition::all([])), *skip));
-        // A test with a letter variable cannot be lowered, but one of the position's own letter need not be.
-        let is_right = matches!(&*test.kind, ConditionKind::Letter(at, _) if *at == Point::at(index))
+    if *skip > 1 && counter.test().is_some() {
+        let end = Point::at(index).plus(counter.window().map_or(0, |[_, ahead]| ahead));
+        let by_counting = defined(&later, count_before(end, defined(name, Condition::all([])), *skip));
+        // A test with a letter variable cannot be lowered, but a window need not be.
+        let is_right = counter.window().is_some()
             || letters.is_empty() && {
                 let (found, wanted) = (shop.lowering.series(&by_counting)?, shop.factor(factor)?);
                 shop.differ(&found, &wanted)?.is_none()

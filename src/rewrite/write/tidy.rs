@@ -8,6 +8,7 @@ use itertools::Itertools;
 use crate::hash::Map;
 use crate::letters::LetterSet;
 use crate::program::{Condition, ConditionKind, Node, Point};
+use crate::rewrite::describe::letter_by_letter;
 use crate::rewrite::polynomial::{Counter, Factor, Term, whole_groups};
 use crate::rewrite::print::PLACEHOLDERS;
 use crate::rewrite::workshop::Workshop;
@@ -70,9 +71,14 @@ impl Workshop<'_> {
         }
         let joined = if terms.len() > FEW_TERMS { self.with_letters_joined(terms) } else { terms.to_vec() };
         let once = self.rolled_by(&joined, 0, false);
-        // A table of pairs of letters takes one variable for each place, even where the two letters are the same.
-        let twice = (once.len() > 2).then(|| self.rolled_by(&self.rolled_by(&joined, 0, true), 1, true));
-        [once].into_iter().chain(twice).min_by_key(Vec::len).filter(|rolled| rolled.len() < terms.len())
+        let by_places = (once.len() > 2).then(|| self.rolled_by_places(&joined));
+        [once].into_iter().chain(by_places).min_by_key(Vec::len).filter(|rolled| rolled.len() < terms.len())
+    }
+
+    /// A table of words takes one variable for each place, even where two letters are the same.
+    fn rolled_by_places(&self, terms: &[Term]) -> Vec<Term> {
+        let spelled = terms.iter().map(|term| term.with_tests(letter_by_letter)).collect();
+        (0..PLACEHOLDERS.len()).fold(spelled, |terms, depth| self.rolled_by(&terms, depth, true))
     }
 
     /// Rolls up the terms that have `depth` loops over letters with one more. Its variable stands for
@@ -169,12 +175,7 @@ impl Workshop<'_> {
             }
             _ => None,
         };
-        let general = |test: &Condition| test.with_tests(&replace).unwrap_or_else(|| test.clone());
-        let factors = term.factors.iter().map(|Factor { counter, skip }| {
-            let cases = counter.cases.iter().map(|(weight, test)| (weight.clone(), general(test))).collect();
-            Factor { counter: Rc::new(Counter { index: counter.index.clone(), cases }), skip: *skip }
-        });
-        Term { guard: general(&term.guard), factors: factors.collect(), ..term.clone() }
+        term.with_tests(|test| test.with_tests(&replace).unwrap_or_else(|| test.clone()))
     }
 }
 
