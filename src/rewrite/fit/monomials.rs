@@ -154,11 +154,12 @@ impl<'a> Candidates<'a> {
             self.equations.rows.iter().partition(|row| row.value.is_zero());
         let mut kept = Vec::new();
         let degrees = if self.equations.are_of_values() { 0 } else { self.degree }..=self.degree;
-        for (degree, guard) in
-            degrees.cartesian_product([None].into_iter().chain((0..self.guards.len()).map(Some)))
+        let factors = degrees.map(|degree| (degree, self.factors(degree))).collect_vec();
+        for ((degree, factors), guard) in
+            factors.iter().cartesian_product([None].into_iter().chain((0..self.guards.len()).map(Some)))
         {
             let tried = if guard.is_none() { tried } else { tried / self.guards.len().max(4) };
-            for factors in self.products(degree, tried) {
+            for factors in self.products(factors, *degree, tried) {
                 let monomial = self.monomial(guard, factors);
                 let excess = zeros.iter().position(|row| self.value(&monomial, row) != 0);
                 budget.work(4 + excess.unwrap_or(zeros.len()) / 8)?;
@@ -196,13 +197,13 @@ impl<'a> Candidates<'a> {
         };
         let factors =
             (0..self.counters.len()).flat_map(|place| (0..=most_skips(place)).map(move |skip| (place, skip)));
-        factors.sorted_by_key(|factor| self.factor_cost(factor)).collect()
+        factors.sorted_by_cached_key(|factor| self.factor_cost(factor)).collect()
     }
 
     /// About `most` products of the cheapest factors, and each again with a repeated counter
     /// skipping one more hit each time.
-    fn products(&self, degree: usize, most: usize) -> Vec<Vec<(usize, u32)>> {
-        let (factors, exact) = (self.factors(degree), self.equations.are_of_values());
+    fn products(&self, factors: &[(usize, u32)], degree: usize, most: usize) -> Vec<Vec<(usize, u32)>> {
+        let exact = self.equations.are_of_values();
         let count =
             (1..=factors.len()).take_while(|&count| multisets(count, degree) <= most).last().unwrap_or(0);
         let mut products = Vec::new();
