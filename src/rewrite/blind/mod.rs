@@ -110,7 +110,13 @@ impl Workshop<'_> {
             if !best.is_within(2 * SHORT) {
                 let find =
                     || if is_fit { self.fit(&rest, goal.degree, Reach::Own) } else { self.by_parts(goal) };
-                let found = budget.attempt(if is_fit && best.exists() { MODEST } else { AMPLE }, find)?;
+                let steps = match (is_fit, best.exists()) {
+                    (true, true) => MODEST,
+                    // If the parts are given up, descent has the whole to do, which is seldom easier.
+                    (false, false) => 5 * AMPLE / 2,
+                    _ => AMPLE,
+                };
+                let found = budget.attempt(steps, find)?;
                 are_parts_unfinished |= !is_fit && found.is_none();
                 best.offer(found.flatten(), self)?;
             }
@@ -146,8 +152,8 @@ impl Workshop<'_> {
     /// Descent and the parts take ever longer turns, since either may need far more steps than the other.
     fn by_turns(&mut self, goal: Goal, rest: &Rest) -> Bounded<Option<Vec<Term>>> {
         let budget = self.budget;
-        for turn in 0.. {
-            let (steps, started) = (AMPLE.saturating_mul(4 << (turn / 2)), budget.steps());
+        for turn in 0u32.. {
+            let (steps, started) = (AMPLE.saturating_mul(4 << turn.div_ceil(2)), budget.steps());
             let found = budget.attempt(steps, || match turn % 2 {
                 0 => self.descend(rest, goal.degree, true),
                 _ => self.by_parts(goal),
