@@ -41,7 +41,8 @@ impl Workshop<'_> {
         {
             return Ok(None);
         }
-        let counter = Counter::of(&self.index.clone(), self.needed(&test, &Condition::all([]))?);
+        let test = self.needed(&test, &Condition::all([]))?;
+        let counter = Counter::of(&self.index, test);
         let terms = if gap == 1 { vec![Term::choices(&counter, 0, length)] } else { triples(&counter, gap) };
         Ok(Some(multiply(&terms, &[Term::constant(weight, Condition::all([]))])))
     }

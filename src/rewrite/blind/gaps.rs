@@ -9,9 +9,10 @@ use dashu_int::UBig;
 use dashu_ratio::RBig;
 use itertools::Itertools;
 
-use super::hits::{Cases, Hits, digits};
+use super::hits::{Hits, digits};
 use crate::program::{AmountKind, Argument, Comparison, Condition, Index, Point, Range};
 use crate::rewrite::build;
+use crate::rewrite::describe::Cases;
 use crate::rewrite::polynomial::{Counter, Factor, LetterLoops, Term};
 use crate::rewrite::write::{total, variables};
 

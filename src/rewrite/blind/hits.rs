@@ -11,11 +11,9 @@ use crate::program::{
     Amount, AmountKind, Argument, Comparison, Condition, ConditionKind, Index, Point, Range,
 };
 use crate::rewrite::build;
+use crate::rewrite::describe::Cases;
 use crate::rewrite::polynomial::{Counter, LetterLoops};
 use crate::rewrite::write::total;
-
-/// Tests with weights, which add up to a number.
-pub type Cases = Vec<(UBig, Condition)>;
 
 pub struct Hits<'a> {
     counter: &'a Rc<Counter>,

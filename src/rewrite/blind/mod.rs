@@ -131,12 +131,8 @@ impl Workshop<'_> {
             let steps = if best.is_within(8 * SHORT) { MODEST / 4 } else { MODEST };
             best.improve(steps, self, |shop| shop.descend(&rest, goal.degree, true))?;
         }
-        if !best.exists()
-            && goal.degree == 2
-            && let Some(long) = budget.attempt(MODEST, || self.by_pairs(goal.emits, usize::MAX))?.flatten()
-        {
-            best.improve(AMPLE / 2, self, |shop| shop.descend(&rest, goal.degree, true))?;
-            best.offer(Some(long), self)?;
+        if !best.exists() && goal.degree == 2 {
+            self.search_pairs(goal, &rest, &mut best)?;
         }
         if !best.exists() && are_parts_unfinished {
             best.offer(self.by_turns(goal, &rest)?, self)?;
@@ -147,6 +143,15 @@ impl Workshop<'_> {
                 budget.exhausted(Limit::Fixed(descent::MOST_SKIPS, "hits skipped by one counter"))
             }),
         }
+    }
+
+    /// The formulas for pairs may be long, but with them at hand descent need not go on to its end.
+    fn search_pairs(&mut self, goal: Goal, rest: &Rest, best: &mut Best) -> Bounded<()> {
+        if let Some(long) = self.budget.attempt(MODEST, || self.by_pairs(goal.emits, usize::MAX))?.flatten() {
+            best.improve(AMPLE / 2, self, |shop| shop.descend(rest, goal.degree, true))?;
+            best.offer(Some(long), self)?;
+        }
+        Ok(())
     }
 
     /// Descent and the parts take ever longer turns, since either may need far more steps than the other.
