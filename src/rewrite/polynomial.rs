@@ -96,7 +96,7 @@ impl Counter {
     /// How many letters before and after its position the test reads, if it reads nothing else and fails
     /// unless they are there. Then a slice has just the hits whose window lies in it.
     pub fn window(&self) -> Option<[i64; 2]> {
-        let (read, needed) = sight(self.test()?, &self.index)?;
+        let (read, needed) = sight(self.test()?, &self.index, &mut Map::default())?;
         (read == needed).then_some(read)
     }
 
@@ -122,29 +122,37 @@ impl Counter {
 }
 
 /// How far to each side a test of nearby letters reads, and how far the word must go for it to hold.
-fn sight(test: &Condition, index: &Index) -> Option<([i64; 2], [i64; 2])> {
+type Sight = ([i64; 2], [i64; 2]);
+
+/// `known` is by address, since definitions may share a test exponentially often.
+fn sight(test: &Condition, index: &Index, known: &mut Map<usize, Sight>) -> Option<Sight> {
+    if let Some(&found) = known.get(&test.address()) {
+        return Some(found);
+    }
     let join = |x: [i64; 2], y: [i64; 2], pick: fn(i64, i64) -> i64| [pick(x[0], y[0]), pick(x[1], y[1])];
     let spanning = |p: &Point, q: &Point| {
         let sides = [-p.offset.min(q.offset).min(0), p.offset.max(q.offset).max(0)];
         (p.index() == Some(index) && q.index() == Some(index)).then_some((sides, sides))
     };
-    let joined = |parts: &[Condition], pick| {
-        let sights: Vec<_> = parts.iter().map(|part| sight(part, index)).collect::<Option<_>>()?;
+    let mut joined = |parts: &[Condition], pick| {
+        let sights: Vec<_> = parts.iter().map(|part| sight(part, index, known)).collect::<Option<_>>()?;
         sights.into_iter().reduce(|x, y| (join(x.0, y.0, i64::max), join(x.1, y.1, pick)))
     };
-    match &*test.kind {
-        ConditionKind::Constant(_) => Some(Default::default()),
-        ConditionKind::Letter(at, _) => spanning(at, at),
-        ConditionKind::Letters(p, _, q) => spanning(p, q),
+    let found = match &*test.kind {
+        ConditionKind::Constant(_) => Sight::default(),
+        ConditionKind::Letter(at, _) => spanning(at, at)?,
+        ConditionKind::Letters(p, _, q) => spanning(p, q)?,
         ConditionKind::Matches(Range { start, end }, _) if start.offset < end.offset => {
-            spanning(start, &end.plus(-1))
+            spanning(start, &end.plus(-1))?
         }
-        ConditionKind::Not(body) => Some((sight(body, index)?.0, [0, 0])),
-        ConditionKind::Call(_, body) => sight(body, index),
-        ConditionKind::All(parts) => joined(parts, i64::max),
-        ConditionKind::Any(parts) => joined(parts, i64::min),
-        _ => None,
-    }
+        ConditionKind::Not(body) => (sight(body, index, known)?.0, [0, 0]),
+        ConditionKind::Call(_, body) => sight(body, index, known)?,
+        ConditionKind::All(parts) => joined(parts, i64::max)?,
+        ConditionKind::Any(parts) => joined(parts, i64::min)?,
+        _ => return None,
+    };
+    known.insert(test.address(), found);
+    Some(found)
 }
 
 /// That `hit` holds at `count` positions before `index`, or more.

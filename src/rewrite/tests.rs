@@ -168,6 +168,21 @@ fn gaps_suit_tests_that_look_around() {
     }
 }
 
+/// The naive evaluator would follow every call, so only the proof checks this one.
+#[test]
+fn a_test_that_definitions_share_is_read_once() {
+    let doubling = (1..=60).map(|level| format!("def t{level} = t{0} && t{0};", level - 1)).join(" ");
+    let source = format!(
+        "def t0 = true; {doubling} def hit(p) = w[p] == 'a' && t60;
+        for i {{ for j in i + 5.. {{ if hit(i) && hit(j) {{ emit 1; }} }} }}"
+    );
+    let (program, budget) = (testing::program(&source), testing::budget());
+    let function = lower(&program, &budget).unwrap();
+    let analysis = analyze_program(&program, &function, &budget).unwrap();
+    let result = rewrite(&source, &function, &analysis, Form::Loops, &budget).unwrap();
+    assert_eq!(result.after, Some(Shape { depth: 2, blind: true }));
+}
+
 /// Each needs one of the ways that avoid a large table.
 #[test]
 fn hard_programs_come_out_small() {
