@@ -217,8 +217,7 @@ impl Term {
     /// The ways to choose `count` hits, from all but the first `skip`.
     pub fn choices(counter: &Rc<Counter>, skip: usize, count: usize) -> Self {
         let factors = (skip..skip + count).map(|skip| Factor { counter: counter.clone(), skip });
-        let orders: UBig = (1..=count).map(UBig::from).product();
-        Term::new(RBig::ONE / orders, Condition::all([]), factors.collect())
+        Term::new(RBig::ONE / factorial(count), Condition::all([]), factors.collect())
     }
 
     pub fn constant(value: impl Into<RBig>, guard: Condition) -> Self {
@@ -266,7 +265,7 @@ impl Term {
         let mut divisor = UBig::ONE;
         for (_, skips) in self.skips().into_iter().filter(|(counter, _)| counter.test().is_some()) {
             for run in skips.chunk_by(|x, y| x + 1 == *y) {
-                divisor *= (1..=run.len()).map(UBig::from).product::<UBig>();
+                divisor *= factorial(run.len());
             }
         }
         (divisor % self.coefficient.denominator()).is_zero()
@@ -296,6 +295,17 @@ pub fn common_denominator<'a>(numbers: impl IntoIterator<Item = &'a RBig>) -> UB
 /// A number that is not negative, times a multiple of its denominator.
 pub fn whole(number: &RBig, scale: &UBig) -> UBig {
     number.numerator().clone().into_parts().1 * (scale / number.denominator())
+}
+
+pub fn factorial(count: usize) -> UBig {
+    (1..=count).map(UBig::from).product()
+}
+
+/// A polynomial times a number.
+pub fn times(mut terms: Vec<Term>, weight: &UBig) -> Vec<Term> {
+    terms.iter_mut().for_each(|term| term.coefficient = &term.coefficient * weight);
+    terms.retain(|term| !term.coefficient.is_zero());
+    terms
 }
 
 /// The product of two polynomials.

@@ -1,6 +1,5 @@
 //! Nests that pick several hits of one test, each at least some gap after the last.
 
-use dashu_int::UBig;
 use itertools::Itertools;
 
 use super::gaps::triples;
@@ -10,7 +9,7 @@ use crate::lower::{Emit, Loop};
 use crate::marble::Growth;
 use crate::program::{AmountKind, Condition, Index, Node, Point, Range};
 use crate::rewrite::build;
-use crate::rewrite::polynomial::{Counter, Term, multiply};
+use crate::rewrite::polynomial::{Counter, Term, factorial, times};
 use crate::rewrite::print::can_print;
 use crate::rewrite::workshop::Workshop;
 
@@ -31,12 +30,13 @@ impl Workshop<'_> {
         // An outer loop may stop early, to leave room for the others.
         let last = &emit.loops[length - 1].index;
         let test = Condition::all(only_on(last, &conditions)).renamed(last, &self.index);
-        let orders: UBig = (1..=length).filter(|_| !is_ordered).map(UBig::from).product();
-        let weight = amount * orders;
+        if !can_print(Node::Condition(&test)) {
+            return Ok(None);
+        }
+        let weight = if is_ordered { amount.clone() } else { amount * factorial(length) };
         let function = self.lowering.emits(std::slice::from_ref(emit))?;
         let plain = self.lowering.emits(&[self.chain(&test, length, gap)])?.scaled(&weight);
-        if !can_print(Node::Condition(&test))
-            || Growth::of(&function, self.budget)?.degree() != Some(length)
+        if Growth::of(&function, self.budget)?.degree() != Some(length)
             || self.differ(&function, &plain)?.is_some()
         {
             return Ok(None);
@@ -44,7 +44,7 @@ impl Workshop<'_> {
         let test = self.needed(&test, &Condition::all([]))?;
         let counter = Counter::of(&self.index, test);
         let terms = if gap == 1 { vec![Term::choices(&counter, 0, length)] } else { triples(&counter, gap) };
-        Ok(Some(multiply(&terms, &[Term::constant(weight, Condition::all([]))])))
+        Ok(Some(times(terms, &weight)))
     }
 
     fn chain(&self, test: &Condition, length: usize, gap: usize) -> Emit {

@@ -17,7 +17,7 @@ use crate::hash::Map;
 use crate::letters::LetterSet;
 use crate::lower::Emit;
 use crate::program::{AmountKind, Condition, ConditionKind, Node, Point};
-use crate::rewrite::polynomial::{Counter, Factor, Term};
+use crate::rewrite::polynomial::{Counter, Factor, Term, times};
 use crate::rewrite::print::PLACEHOLDERS;
 use crate::rewrite::workshop::Workshop;
 
@@ -240,10 +240,4 @@ impl Workshop<'_> {
         Ok((!cases.is_empty())
             .then(|| Term::of(Factor { counter: Counter { index, cases }.into(), skip: 0 })))
     }
-}
-
-fn times(mut terms: Vec<Term>, weight: &UBig) -> Vec<Term> {
-    terms.iter_mut().for_each(|term| term.coefficient = &term.coefficient * weight);
-    terms.retain(|term| !term.coefficient.is_zero());
-    terms
 }

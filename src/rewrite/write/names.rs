@@ -161,10 +161,11 @@ fn define(
     };
     let later = if *skip == 1 { format!("later_{name}") } else { format!("{name}_after_{skip}") };
     if *skip > 1 && counter.test().is_some() {
-        let end = Point::at(index).plus(counter.window().map_or(0, |[_, ahead]| ahead));
+        let window = counter.window();
+        let end = Point::at(index).plus(window.map_or(0, |[_, ahead]| ahead));
         let by_counting = defined(&later, count_before(end, defined(name, Condition::all([])), *skip));
         // A test with a letter variable cannot be lowered, but a window need not be.
-        let is_right = counter.window().is_some()
+        let is_right = window.is_some()
             || letters.is_empty() && {
                 let (found, wanted) = (shop.lowering.series(&by_counting)?, shop.factor(factor)?);
                 shop.differ(&found, &wanted)?.is_none()
